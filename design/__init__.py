@@ -1,0 +1,1 @@
+"""Studies: the file, the search, the compromise, the run folder and the command line."""

@@ -1,0 +1,1 @@
+"""Tables and maps computed after the search, for the studies that they apply to."""

@@ -1,0 +1,1 @@
+"""The chosen filter as code or data to deploy."""

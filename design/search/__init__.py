@@ -1,0 +1,1 @@
+"""Finding a Pareto front and choosing a design on it."""

@@ -1,0 +1,1 @@
+"""The study: its schema, and building one from a file or from Python objects."""

@@ -1,0 +1,1 @@
+"""The mathematics of the filters. No files and no pymoo."""

@@ -1,0 +1,1 @@
+"""Steady-state numerics on NumPy, batched over a leading axis of designs."""

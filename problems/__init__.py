@@ -1,0 +1,1 @@
+"""A filter's tuning as a pymoo Problem."""

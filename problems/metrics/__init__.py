@@ -1,0 +1,1 @@
+"""What is measured of a design, and the objectives made of it."""

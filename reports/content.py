@@ -1,0 +1,166 @@
+"""Everything that a report shows, as plain data. Every string is text, never markup."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Score:
+    """A figure and, where one exists, its 95 % interval. NaN stands for no figure."""
+
+    value: float
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class Design:
+    """A point of a front, or the baseline that goes with a front."""
+
+    id: int | None
+    """None for a baseline."""
+    parameters: dict[str, float]
+    search: dict[str, float]
+    """The objectives on the data that the search saw."""
+    validation: dict[str, Score] | None
+    """The objectives on other data; None where the figures are exact or nothing was held back."""
+    scenarios: dict[str, dict[str, Score]]
+    """Scenario, then metric; on validation data where there is any."""
+
+
+@dataclass(frozen=True)
+class Front:
+    """The designs of one filter at one point of the sweep."""
+
+    filter: str
+    sweep: dict[str, float]
+    designs: list[Design]
+    baseline: Design | None
+    hypervolume: list[float]
+    """By generation, with objectives normalised within this front."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The chosen design, and why."""
+
+    id: int
+    method: str
+    reason: str
+    tradeoffs: list[str]
+    """Sentences on what it gains and costs against the baseline and the ends of the front."""
+    basis: str
+    """A sentence on which data `figures` and `baseline_figures` come from."""
+    figures: dict[str, Score]
+    baseline_figures: dict[str, Score] | None
+    candidates: dict[int, list[float]]
+    """The designs that weights choose among, with their objectives z scaled to [0, 1].
+
+    `paretune pick --method chebyshev --weights …` takes the first of them with the least
+    max(w·z) + 1e-6·sum(z), the weights w being divided by their sum.
+    """
+    pick_options: list[str] = field(default_factory=list)
+    """Further arguments that such a command needs, to choose among the same candidates."""
+
+
+@dataclass(frozen=True)
+class Track:
+    """One design over one run. NaN marks what is missing, or what follows a divergence."""
+
+    estimate: NDArray[Any]
+    """(samples, states)"""
+    deviation: NDArray[Any]
+    """(samples, states): the filter's own standard deviations."""
+    innovation: NDArray[Any]
+    """(samples, outputs), each divided by its predicted standard deviation."""
+    nis: NDArray[Any]
+    """(samples,), divided by `nis_freedom`."""
+    nis_freedom: NDArray[Any]
+    """(samples,): the number of channels present."""
+    nees: NDArray[Any] | None
+    """(samples,), divided by `nees_freedom`; None without truth."""
+    nees_freedom: int
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A run of a scenario, at full length."""
+
+    scenario: str
+    time: NDArray[Any]
+    time_label: str
+    states: list[str]
+    outputs: list[str]
+    truth: NDArray[Any] | None
+    """(samples, states); NaN where it is not known."""
+    chosen: Track
+    baseline: Track | None
+    held_back_from: float | None = None
+    """The time from which the search saw nothing."""
+
+
+@dataclass(frozen=True)
+class Response:
+    """The squared gain from the normalised noises to the error, by frequency. Its peak is jinf."""
+
+    scenario: str
+    frequency: NDArray[Any]
+    """In rad/s."""
+    chosen: NDArray[Any]
+    baseline: NDArray[Any] | None
+    bound: float | None
+    bound_label: str
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Draw columns `y` of a table against column `x`."""
+
+    x: str
+    y: list[str]
+    y_label: str
+
+
+@dataclass(frozen=True)
+class Map:
+    """Draw column `z` of a table, a share from 0 to 1, as colour over the grid of `x` and `y`."""
+
+    x: str
+    y: str
+    z: str
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A table, a sentence or two that explain it, and perhaps a plot of it."""
+
+    name: str
+    """An identifier, unique within the report."""
+    title: str
+    text: str
+    table: pd.DataFrame
+    plot: Lines | Map | None = None
+    show_table: bool = True
+
+
+@dataclass(frozen=True)
+class Content:
+    """One run of a study."""
+
+    title: str
+    folder: str
+    """The run folder, as commands should name it."""
+    objectives: list[str]
+    log_parameters: list[str]
+    """The parameters that were searched on a log scale."""
+    fronts: list[Front]
+    choice: Choice
+    warnings: list[str]
+    traces: list[Trace]
+    responses: list[Response]
+    analyses: list[Analysis]
+    provenance: dict[str, str]
+    """Seed, versions and the like."""
