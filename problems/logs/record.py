@@ -6,6 +6,17 @@ from ...filters.arrays import Array
 
 
 @dataclass(frozen=True)
+class Channels:
+    """The model's names, which the columns of a log are mapped to."""
+
+    states: tuple[str, ...]
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    angles: tuple[str, ...] = ()
+    """The states and outputs that wrap around at ±π."""
+
+
+@dataclass(frozen=True)
 class Record:
     """Merged samples in order of time. Columns follow the model's outputs, inputs and states."""
 

@@ -1,0 +1,47 @@
+"""The numbers of one entry, between reading and merging."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+
+from ...filters.arrays import Array
+from .grid import Origin
+
+Role = Literal["outputs", "inputs", "truth"]
+ROLES: tuple[Role, ...] = ("outputs", "inputs", "truth")
+
+
+class Channel(NamedTuple):
+    role: Role
+    name: str
+
+
+@dataclass(frozen=True)
+class Stream:
+    origin: Origin
+    lines: Array
+    nanoseconds: Array | None
+    dated: bool
+    values: dict[Channel, Array]
+    """NaN where a row has no value."""
+
+    @property
+    def has_samples(self) -> bool:
+        return any(channel.role != "truth" for channel in self.values)
+
+    @property
+    def stamps(self) -> Array:
+        """Row numbers stand in for a clock that is absent."""
+        return np.arange(len(self.lines)) if self.nanoseconds is None else self.nanoseconds
+
+    def place(self, row: int) -> str:
+        return self.origin.place(self.lines[row])
+
+    def take(self, rows: Array) -> Self:
+        return replace(
+            self,
+            lines=self.lines[rows],
+            nanoseconds=None if self.nanoseconds is None else self.nanoseconds[rows],
+            values={channel: values[rows] for channel, values in self.values.items()},
+        )

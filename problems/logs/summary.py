@@ -1,0 +1,65 @@
+"""What was read, in words: spans, rates, gaps and missing shares."""
+
+import numpy as np
+
+from ...filters.arrays import Array
+from .record import Channels, Record
+
+GAP_STEPS = 5
+"""A step longer than this many median steps is a gap."""
+
+
+def duration(nanoseconds: float) -> str:
+    seconds = nanoseconds / 1e9
+    for unit, size, least in (("d", 86400, 3), ("h", 3600, 3), ("s", 1, 1), ("ms", 1e-3, 1)):
+        if abs(seconds) >= least * size:
+            return f"{seconds / size:.5g} {unit}"
+    return f"{seconds * 1e6:.5g} µs" if seconds else "0 s"
+
+
+def describe_span(stamps: Array, dated: bool) -> str:
+    if dated:
+        first, last = (
+            str(np.datetime64(int(stamp) // 10**9, "s")).replace("T", " ") for stamp in stamps[[0, -1]]
+        )
+        return f"{first} to {last}"
+    return f"{stamps[0] / 1e9:.13g} s to {stamps[-1] / 1e9:.13g} s"
+
+
+def describe_stamps(stamps: Array | None, dated: bool) -> str:
+    """A clause to append, or nothing for a log without a clock."""
+    if stamps is None:
+        return ""
+    return f", {describe_span(stamps, dated)} ({duration(stamps[-1] - stamps[0])}){_pace(stamps)}"
+
+
+def describe_samples(record: Record, channels: Channels) -> list[str]:
+    """The merged samples, and a line for each channel. Inputs are not yet held."""
+    stamps = record.nanoseconds
+    lines = [f"{len(record.outputs):,} samples{describe_stamps(stamps, record.dated)}"]
+    for role, names, table in (
+        ("output", channels.outputs, record.outputs),
+        ("input", channels.inputs, record.inputs),
+        ("truth", channels.states, record.truth),
+    ):
+        for name, values in zip(names, table.T, strict=True):
+            known = ~np.isnan(values)
+            if not known.any():
+                lines += [] if role == "truth" else [f"  {role} {name}: no values"]
+                continue
+            lines.append(
+                f"  {role} {name}: {known.sum():,} values from {np.nanmin(values):.6g} to {np.nanmax(values):.6g}, "
+                f"{1 - known.mean():.1%} missing{'' if stamps is None else _pace(stamps[known])}"
+            )
+    return lines
+
+
+def _pace(stamps: Array) -> str:
+    steps = np.diff(stamps)
+    steps = steps[steps > 0]
+    if not steps.size:
+        return ""
+    usual = float(np.median(steps))
+    count = np.count_nonzero(steps > GAP_STEPS * usual)
+    gaps = f"{count:,} gap{'s' * (int(count) > 1)} up to {duration(steps.max())}" if count else "no gaps"
+    return f", every {duration(usual)} ({1e9 / usual:.4g} Hz), {gaps}"
