@@ -1,0 +1,37 @@
+"""An analysis's table as text."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .formatting import MISSING, number
+
+_MOST_ROWS = 300
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: list[str]
+    numeric: list[bool]
+    rows: list[list[str]]
+    omitted: int
+
+
+def tabulate(frame: pd.DataFrame) -> Table:
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    return Table(
+        columns=[str(column) for column in frame.columns],
+        numeric=[dtype.kind in "iuf" for dtype in frame.dtypes],
+        rows=[[_cell(value) for value in row] for row in frame.head(_MOST_ROWS).itertuples(index=False)],
+        omitted=max(0, len(frame) - _MOST_ROWS),
+    )
+
+
+def _cell(value: object) -> str:
+    if value is None or value is pd.NA:
+        return MISSING
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    return number(float(value), 5) if isinstance(value, float | np.floating) else str(value)

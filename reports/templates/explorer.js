@@ -1,0 +1,102 @@
+// Shows one design's details, and chooses by weights. Users' text enters the page through textContent alone.
+
+const byId = (id) => document.getElementById(id);
+
+function append(parent, tag, text = "") {
+  const element = parent.appendChild(document.createElement(tag));
+  element.textContent = text;
+  return element;
+}
+
+function fillTable(table, header, rows) {
+  table.replaceChildren();
+  table.parentElement.hidden = rows.length === 0;
+  const head = table.createTHead().insertRow();
+  for (const title of header) append(head, "th", title).scope = "col";
+  const body = table.createTBody();
+  for (const [name, ...cells] of rows) {
+    const row = body.insertRow();
+    append(row, "th", name).scope = "row";
+    for (const [figure, interval] of cells.map((cell) => cell.split("\n"))) {
+      const cell = append(row, "td", figure);
+      if (interval) {
+        append(cell, "br");
+        append(cell, "small", interval);
+      }
+    }
+  }
+}
+
+function showCommand(id, command) {
+  byId(id).textContent = command;
+  byId(id).parentElement.hidden = !command;
+}
+
+function showDesign(data, key) {
+  const front = data.fronts.find(({ designs }) => designs.some((design) => design.key === key));
+  const design = front.designs.find((other) => other.key === key);
+  byId("design-name").textContent = design.name;
+  byId("design-front").textContent = front.label + (key === data.chosen ? " · chosen" : "");
+  byId("design-list").value = key;
+  showCommand("design-command", design.id === null ? "" : `${data.pick} --id ${design.id}`);
+  fillTable(byId("design-parameters"), ["Parameter", "Value"], design.parameters);
+  fillTable(byId("design-objectives"), ["Objective", "Value"], design.objectives);
+  fillTable(byId("design-metrics"), ["Metric", ...design.scenarios], design.metrics);
+}
+
+function listDesigns(data, onPick) {
+  const list = byId("design-list");
+  for (const front of data.fronts) {
+    const group = append(list, "optgroup");
+    group.label = front.label;
+    for (const design of front.designs) append(group, "option", design.name).value = design.key;
+  }
+  list.addEventListener("change", () => onPick(list.value));
+}
+
+const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+
+// The rule of `paretune pick --method chebyshev`: the first candidate with the least cost.
+function chebyshev(candidates, weights) {
+  const shares = weights.map((weight) => weight / sum(weights));
+  const costs = candidates.map(([, z]) => Math.max(...z.map((value, i) => shares[i] * value)) + 1e-6 * sum(z));
+  return candidates[costs.indexOf(costs.reduce((least, cost) => Math.min(least, cost)))][0];
+}
+
+function startWeights(data, onPick) {
+  const sliders = [...document.querySelectorAll("#weights input")];
+  const weigh = () => {
+    // The same strings go into the command and into the choice, so that the two cannot differ.
+    const texts = sliders.map((slider) => slider.value);
+    const weights = texts.map(Number);
+    sliders.forEach((slider, i) => (slider.nextElementSibling.textContent = weights[i].toFixed(2)));
+    const key = sum(weights) > 0 ? chebyshev(data.candidates, weights) : null;
+    const command = `${data.pick} --method chebyshev --weights ${texts.join(",")} ${data.pickOptions}`;
+    byId("weights-result").textContent = key ? `These weights pick design ${key}.` : "Raise at least one weight.";
+    showCommand("weights-command", key ? command.trimEnd() : "");
+    return key;
+  };
+  for (const slider of sliders) {
+    slider.addEventListener("input", () => {
+      const key = weigh();
+      if (key) onPick(key);
+    });
+  }
+  if (sliders.length) weigh();
+}
+
+function startCopyButtons() {
+  for (const button of document.querySelectorAll("[data-copies]")) {
+    button.addEventListener("click", async () => {
+      const command = byId(button.dataset.copies);
+      getSelection().selectAllChildren(command);
+      try {
+        await navigator.clipboard.writeText(command.textContent);
+        button.textContent = "Copied";
+      } catch {
+        button.textContent = "Selected"; // The browser withholds the clipboard: the reader copies by hand.
+      }
+      setTimeout(() => (button.textContent = "Copy"), 1500);
+    });
+  }
+}

@@ -1,0 +1,239 @@
+"""Made-up content, at the magnitudes of real studies."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from paretune.reports.content import (
+    Analysis,
+    Choice,
+    Content,
+    Design,
+    Front,
+    Lines,
+    Map,
+    Response,
+    Score,
+    Trace,
+    Track,
+)
+
+HOSTILE = "<b>\"a'</b></script><img src=x onerror=alert(1)>-->%{x}$y$&amp;"
+
+
+def _estimated(value: float) -> Score:
+    return Score(value, value - 0.03 * abs(value), value + 0.03 * abs(value) + 0.002)
+
+
+def _design(
+    id: int | None, parameters: dict[str, float], figures: dict[str, float], scenarios: list[str]
+) -> Design:
+    """Validated in each of `scenarios`; exact if there are none."""
+    if not scenarios:
+        return Design(id, parameters, figures, None, {"steady": {k: Score(v) for k, v in figures.items()}})
+    luck = 1.02 + 0.015 * np.sin(id or 0)
+    validation = {name: _estimated(value * luck) for name, value in figures.items()}
+    metrics = {name.rpartition(".")[2]: score for name, score in validation.items()} | {
+        "nis": _estimated(luck)
+    }
+    return Design(id, parameters, figures, validation, dict.fromkeys(scenarios, metrics))
+
+
+def _content(title: str, fronts: list[Front]) -> Content:
+    """Chooses a third of the way along the first front."""
+    front = fronts[0]
+    chosen = front.designs[len(front.designs) // 3]
+    rivals = [design for other in fronts if other.sweep == front.sweep for design in other.designs]
+    figures = np.array([list(design.search.values()) for design in rivals])
+    scaled = (figures - figures.min(0)) / np.where(np.ptp(figures, 0) > 0, np.ptp(figures, 0), 1)
+
+    def final(design: Design) -> dict[str, Score]:
+        return design.validation or {name: Score(value) for name, value in design.search.items()}
+
+    assert chosen.id is not None
+    choice = Choice(
+        id=chosen.id,
+        method="knee",
+        reason=f"Design {chosen.id} is the knee of the front: from here, a gain costs more than it brings.",
+        tradeoffs=["Against the most accurate design it gives up 12 % and gains 43 %."],
+        basis="Figures come from runs that neither the search nor the selection saw.",
+        figures=final(chosen),
+        baseline_figures=final(front.baseline) if front.baseline else None,
+        candidates={d.id: z.tolist() for d, z in zip(rivals, scaled, strict=True) if d.id is not None},
+    )
+    provenance = {"seed": "1", "paretune": "0.1.0", "numpy": np.__version__}
+    return Content(
+        title, "runs/my study", list(chosen.search), [], fronts, choice, [], [], [], [], provenance
+    )
+
+
+def _progress() -> list[float]:
+    return (0.82 - 0.4 * np.exp(-np.arange(60) / 9)).tolist()
+
+
+def _trace(scenario: str, states: list[str], samples: int = 3000) -> Trace:
+    """A consistent chosen design, a baseline that diverges, and a second output that is sparse."""
+    rng = np.random.default_rng(1)
+    time = 0.01 * np.arange(samples)
+    truth = np.sin(time[:, None] * 30 / time[-1] + np.arange(len(states)))
+    deviation = np.ones_like(truth) * (0.05 + np.exp(-3 * time))[:, None]
+    noise = rng.normal(size=truth.shape)
+    innovation = rng.normal(size=(samples, 2))
+    innovation[np.arange(samples) % 5 > 0, 1] = np.nan
+    freedom = np.isfinite(innovation).sum(1)
+    nis, nees = np.nansum(innovation**2, 1) / freedom, (noise**2).mean(1)
+    chosen = Track(truth + noise * deviation, deviation, innovation, nis, freedom, nees, len(states))
+    growth = np.where(time < 0.9 * time[-1], 1 + np.exp(200 * (time / time[-1] - 0.6)), np.nan)
+    baseline = replace(
+        chosen,
+        estimate=truth + 1.5 * deviation * noise[::-1] + growth[:, None] - 1,
+        deviation=1.5 * deviation,
+        innovation=innovation + 0.5,
+        nis=0.2 * nis * growth,
+        nees=nees[::-1] * growth,
+    )
+    return Trace(scenario, time, "time (s)", states, ["range", "bearing"], truth, chosen, baseline)
+
+
+def pendulum() -> Content:
+    """Exact figures, a sweep, a frequency response and analyses."""
+    fronts = []
+    for index, (zeta, size) in enumerate([(0.5, 6.19), (0.2, 3.16), (0.9, 45.9)]):
+        designs = [
+            _design(
+                40 * index + k,
+                {"theta": 0.16 * s},
+                {"j2": size * (1 + 4 * s**4), "jinf": 22 * size / (1 + 2.4 * s**2)},
+                [],
+            )
+            for k, s in enumerate(np.linspace(0, 1, 40))
+        ]
+        fronts.append(Front("mixed", {"zeta": zeta}, designs, replace(designs[0], id=None), _progress()))
+    frequency = np.geomspace(0.01, 314, 200)
+    shape = 1 / (1 + (frequency / 4) ** 2)
+    costs = pd.DataFrame(
+        {"zeta": [0, 0.4, 0.7, 0.9], "augmented": [2.34, 4.76, 12.8, 45.9], "white": [2.34, 4.94, 15.5, 93.2]}
+    )
+    return replace(
+        _content("Inverted pendulum with coloured measurement noise", fronts),
+        responses=[Response("steady", frequency, 107 * shape + 0.1, 136 * shape + 0.05, 350.0, "1/θ²")],
+        analyses=[
+            Analysis(
+                "colour",
+                "The cost of ignoring colour",
+                "j2 by ζ.",
+                costs,
+                Lines("zeta", ["augmented", "white"], "j2"),
+            )
+        ],
+    )
+
+
+def oscillator(
+    scenario: str = "nominal", state: str = "x1", parameter: str = "q1", kind: str = "sdre"
+) -> Content:
+    """Validated figures, rates that reach zero, a trace and a map."""
+    scenarios, accuracy = [scenario, "bad_start", "loud_sensor"], f"{scenario}.rmse"
+    designs = [
+        _design(
+            k,
+            {parameter: 10 ** (-6 + 5 * s), "q2": 10 ** np.sin(k), "r1": 100 + 9e4 * s, "alpha": 0.5 + s / 3},
+            {accuracy: 0.108 + 0.17 * s**2, "divergence_rate": 0.3 * (1 - s) ** 2},
+            scenarios,
+        )
+        for k, s in enumerate(np.linspace(0, 1, 25))
+    ]
+    settings = {parameter: 0.05, "q2": 0.1, "r1": 100, "alpha": 0.8}
+    baseline = _design(None, settings, {accuracy: 0.175, "divergence_rate": 0.667}, scenarios)
+    cells = [(x, y, min(1.0, (x * x + y * y) / 20)) for x in range(-4, 5) for y in range(-4, 5)]
+    basin = pd.DataFrame(cells, columns=[state, "x2", "diverged"])
+    return replace(
+        _content("Nonlinear oscillator", [Front(kind, {}, designs, baseline, _progress())]),
+        log_parameters=[parameter, "q2", "r1"],
+        warnings=["r1 lies at the upper end of its range: a wider range may hold better designs."],
+        traces=[replace(_trace(scenario, [state, "x2"]), held_back_from=21.0)],
+        analyses=[
+            Analysis(
+                "basin",
+                "Region of convergence",
+                "By first error.",
+                basin,
+                Map(state, "x2", "diverged"),
+                False,
+            )
+        ],
+    )
+
+
+def vehicle(loads: int = 2, designs: int = 20, gains: int = 12) -> Content:
+    """Three objectives, and filters with different parameters over a sweep. The last front is empty."""
+    rng = np.random.default_rng(2)
+    kinds = {"pi": ["q", "qs"], "kalman": ["q"], "fixed_gain": [f"K[{k // 3},{k % 3}]" for k in range(gains)]}
+    fronts: list[Front] = []
+    for load in range(1, loads + 1):
+        for rank, (kind, names) in enumerate(kinds.items()):
+            found = []
+            for k in range(designs + 1):
+                a, b, c = rng.dirichlet([1, 1, 1])
+                figures = {
+                    "braking.rmse(vx)": 0.03 * load * 60**a,
+                    "drift.rmse(vx)": 0.1 * rank + b + 0.03,
+                    "nll": 90 * c - 400,
+                }
+                parameters = {name: 10 ** (-3 * a + rng.normal(0, 0.2)) for name in names}
+                found.append(_design(len(fronts) * designs + k, parameters, figures, ["braking", "drift"]))
+            fronts.append(Front(kind, {"load": load}, found[:-1], replace(found[-1], id=None), _progress()))
+    fronts.append(Front("unknown_input", {"load": 1}, [], None, []))
+    traces = [_trace("braking", ["vx", "vy", "yaw_rate", "front_wheel", "rear_wheel"])]
+    return replace(_content("Braking vehicle", fronts), log_parameters=["q", "qs"], traces=traces)
+
+
+def nile() -> Content:
+    """One objective, one design, no baseline and no truth."""
+    design = _design(0, {"q": 1469.1, "r": 15099.0}, {"nll": 632.54562}, [])
+    trace = _trace("flow", ["level"], 100)
+    trace = replace(trace, time=1871 + np.arange(100), time_label="year", truth=None, baseline=None)
+    trace = replace(trace, chosen=replace(trace.chosen, nees=None))
+    return replace(_content("The Nile", [Front("kalman", {}, [design], None, [1.0])]), traces=[trace])
+
+
+def degenerate() -> Content:
+    """A constant objective, and a baseline that is far off in it and has no figure for the other."""
+    designs = [_design(k, {"q": 1.0}, {"rmse": 1 + k / 10, "divergence_rate": 0.0}, []) for k in range(3)]
+    baseline = _design(None, {"q": 0.0}, {"rmse": np.nan, "divergence_rate": 1.0}, [])
+    return replace(_content("Degenerate", [Front("ekf", {}, designs, baseline, [])]), log_parameters=["q"])
+
+
+def hostile() -> Content:
+    """Markup wherever a user's text can stand."""
+    content = oscillator(HOSTILE, HOSTILE, HOSTILE, HOSTILE)
+    table = pd.DataFrame({HOSTILE: [HOSTILE, "b"], HOSTILE + "2": [1.0, 2.0]})
+    return replace(
+        content,
+        title=HOSTILE,
+        folder=HOSTILE,
+        warnings=[HOSTILE],
+        choice=replace(content.choice, reason=HOSTILE, basis=HOSTILE, tradeoffs=[HOSTILE], method=HOSTILE),
+        analyses=[
+            *content.analyses,
+            Analysis(HOSTILE, HOSTILE, HOSTILE, table, Lines(HOSTILE, [HOSTILE + "2"], HOSTILE)),
+        ],
+        provenance={HOSTILE: HOSTILE},
+    )
+
+
+def largest(samples: int = 20_000) -> Content:
+    """Twelve fronts of 80 designs, and four traces of 15 states. Longer traces thin to the same size."""
+    trace = _trace("run", [f"x{k}" for k in range(15)], samples)
+    return replace(vehicle(4, 80, 60), traces=[replace(trace, scenario=f"run{k}") for k in range(4)])
+
+
+@pytest.fixture(scope="session")
+def study() -> Callable[[str], Content]:
+    """Content by the name of the function that makes it."""
+    makers = (pendulum, oscillator, vehicle, nile, degenerate, hostile, largest)
+    by_name: dict[str, Callable[[], Content]] = {maker.__name__: maker for maker in makers}
+    return lambda name: by_name[name]()
