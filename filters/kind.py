@@ -1,0 +1,100 @@
+"""What a kind of filter declares. Nothing outside its own file knows more of it than this."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from casadi import SX
+
+from .arrays import Array
+from .model import Equations, Model
+from .steady.system import LinearSystem, Observer
+
+State: TypeAlias = Mapping[str, SX]
+Options: TypeAlias = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Step:
+    """What a filter makes of one sample."""
+
+    state: State
+    """What it remembers for the next sample, with the keys and shapes that it came with."""
+    estimate: SX
+    """Its estimate of the state at this sample."""
+    covariance: SX
+    innovation: SX
+    innovation_covariance: SX
+    correction: SX
+    """What the innovation added to the state."""
+    extras: Mapping[str, SX] = field(default_factory=dict)
+    """Further estimates, as column vectors; `apply` and the exported code give them too."""
+
+
+@dataclass(frozen=True)
+class Key:
+    """A key of the [filter] table that belongs to one kind."""
+
+    doc: str
+    type: Literal["number", "matrix", "covariance", "states", "choice"] = "number"
+    default: Any = None
+    """None leaves the option None."""
+    required: bool = False
+    shape: tuple[str, str] = ("states", "states")
+    """Each is states, outputs, inputs, all states (with augmented ones), or a name that keys share."""
+    choices: tuple[str, ...] = ()
+    of_state: bool = False
+    """Its expressions may use the states and inputs."""
+    over_interval: bool = False
+    """In its expressions dt is the time to the next sample, not the time since the last."""
+    family: Callable[[LinearSystem], Array] | None = None
+    """Good values for the matrix, the plainest first. Without the key, its entries are searched from these."""
+
+
+@dataclass(frozen=True)
+class Ceiling:
+    """A key past whose largest value the filter has no steady state."""
+
+    key: str
+    symbol: str
+    largest: Callable[[LinearSystem], Array]
+    bound: Callable[[float], float]
+    """The guarantee on jinf that a value gives."""
+    bound_label: str
+
+
+def _mean_and_covariance(model: Model, x0: SX, P0: SX) -> State:
+    return {"x": x0, "P": P0}
+
+
+def _unchanged(equations: Equations, options: Options) -> Equations:
+    return equations
+
+
+@dataclass(frozen=True)
+class Filter:
+    """A kind of filter: one step of it, as a pure function of CasADi matrices."""
+
+    name: str
+    step: Callable[[State, Model, SX], Step]
+    """(state, model, y) → Step: take in the measurement y, then predict to the next sample."""
+    start: Callable[[Model, SX, SX], State] = _mean_and_covariance
+    """(model, x0, P0) → the state before the first sample."""
+    keys: Mapping[str, Key] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Kind(Filter):
+    """A built-in filter, with what the steady-state metrics and the diagnostics need of it."""
+
+    prepare: Callable[[Equations, Options], Equations] = _unchanged
+    """Changes the model that the filter works on, before coloured noise is added to it."""
+    linear_only: bool = False
+    steady: Callable[[LinearSystem], Observer] | None = None
+    starts_steady: bool = False
+    """Without a P0 it starts from its steady-state covariance, so that its gain is constant."""
+    ceiling: Ceiling | None = None
+    diagnose: Callable[[LinearSystem], list[str]] | None = None
+    """Plain words on what is wrong with one design, linearised."""
+    factored: bool = False
+    """Its F and H are factors of f and h, not their Jacobians."""

@@ -1,0 +1,121 @@
+"""A discrete-time model, symbolic in its state: x⁺ = f(x) + G w, y = h(x) + v."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import casadi as ca
+from casadi import SX
+
+from .algebra import masked, masked_covariance, symmetric, wrapped
+
+
+@dataclass(frozen=True)
+class Equations:
+    """The model as expressions of `x`. Inputs, time and parameters are free symbols within them."""
+
+    x: SX
+    labels: tuple[str, ...]
+    """A name for each state. The user's own come first, then those that augmentation adds."""
+    own: int
+    f: SX
+    h: SX
+    F: SX
+    """What carries the covariance forward: ∂f/∂x, unless the filter puts something else here."""
+    H: SX
+    G: SX
+    Q: SX
+    R: SX
+    Bd: SX
+    """How the inputs that are hidden from the filter enter f."""
+    x0: SX
+    P0: SX
+    state_angles: tuple[bool, ...]
+    output_angles: tuple[bool, ...]
+    written_f: SX
+    """f as the user wrote it: the rate of change, if the model is continuous."""
+    over_interval: Callable[[SX], SX]
+    """From a matrix that acts as ∂written_f/∂x does, to one that acts as F does."""
+
+    @property
+    def process_covariance(self) -> SX:
+        return symmetric(self.G @ self.Q @ self.G.T)
+
+    def extended(self, labels: list[str], into_f: SX, into_h: SX, decay: SX, Q: SX, P0: SX) -> "Equations":
+        """With further states s⁺ = decay·s + noise, which add into_f·s to f and into_h·s to h."""
+        size = len(labels)
+        s = SX.sym("s", size)
+        return replace(
+            self,
+            x=ca.vertcat(self.x, s),
+            labels=(*self.labels, *labels),
+            f=ca.vertcat(self.f + into_f @ s, decay @ s),
+            h=self.h + into_h @ s,
+            F=ca.blockcat(self.F, into_f, SX(size, self.x.numel()), decay),
+            H=ca.horzcat(self.H, into_h),
+            G=ca.diagcat(self.G, SX.eye(size)),
+            Q=ca.diagcat(self.Q, Q),
+            Bd=ca.vertcat(self.Bd, SX(size, self.Bd.size2())),
+            x0=ca.vertcat(self.x0, SX.zeros(size)),
+            P0=ca.diagcat(self.P0, P0),
+            state_angles=self.state_angles + (False,) * size,
+        )
+
+
+class Model:
+    """What a filter's step knows of the system at one sample.
+
+    Channels that are missing are already taken out: their rows of h, H and the residual are zero, and R
+    has the identity there, so the textbook equations ignore them.
+    """
+
+    def __init__(self, equations: Equations, options: Mapping[str, Any], present: SX) -> None:
+        self._equations = equations
+        self.options = options
+        """The values of the filter's own keys."""
+        self.present = present
+        """1 for each output that was measured, 0 for the others."""
+
+    @property
+    def own(self) -> int:
+        """How many of the states, the first ones, are the user's. The rest model coloured noise."""
+        return self._equations.own
+
+    def _at(self, expression: SX, x: SX) -> SX:
+        return ca.substitute(expression, self._equations.x, ca.densify(x))
+
+    def f(self, x: SX) -> SX:
+        """The state at the next sample, with this sample's inputs."""
+        return self._at(self._equations.f, x)
+
+    def F(self, x: SX) -> SX:
+        """∂f/∂x."""
+        return self._at(self._equations.F, x)
+
+    def Q(self, x: SX) -> SX:
+        """The covariance that the process noise adds to the state: G Q Gᵀ."""
+        return self._at(self._equations.process_covariance, x)
+
+    def Bd(self, x: SX) -> SX:
+        """∂f/∂d for the hidden inputs d."""
+        return self._at(self._equations.Bd, x)
+
+    def h(self, x: SX) -> SX:
+        """The outputs."""
+        return masked(self._at(self._equations.h, x), self.present)
+
+    def H(self, x: SX) -> SX:
+        """∂h/∂x."""
+        return masked(self._at(self._equations.H, x), self.present)
+
+    def R(self, x: SX) -> SX:
+        """The covariance of the measurement noise."""
+        return masked_covariance(self._at(self._equations.R, x), self.present)
+
+    def residual(self, y: SX, predicted: SX) -> SX:
+        """y − predicted, with angles wrapped."""
+        return masked(wrapped(y - predicted, self._equations.output_angles), self.present)
+
+    def difference(self, x: SX, other: SX) -> SX:
+        """x − other for two states, with angles wrapped."""
+        return wrapped(x - other, self._equations.state_angles)

@@ -1,0 +1,47 @@
+"""The steady state of the mixed Kalman/H∞ filter."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from .batched import block, hermitian_eigenvalues, semidefinite, solve
+from .riccati import filter_gain, kalman_covariance, solve_riccati
+from .system import LinearSystem, Observer, spectral_radius
+
+_BISECTIONS = 34
+
+
+def _selection(system: LinearSystem) -> Array:
+    chosen = system.options["states"]
+    return np.pad(chosen, ((0, 0), (0, 0), (0, len(system.labels) - system.own)))
+
+
+def _observer(system: LinearSystem, kalman: Array) -> Observer:
+    F, H, R = system.F, system.H, system.R
+    L = system.options["theta"] * _selection(system)
+    I, zero = np.eye(L.shape[1])[None], np.zeros((1, H.shape[1], L.shape[1]))
+    P = solve_riccati(F, block([[H], [L]]), system.Q, block([[R, zero], [zero.mT, -I]]), kalman)
+    margin = I - L @ P @ L.mT
+    K = F @ filter_gain(P + P @ L.mT @ solve(margin, L @ P), H, R)
+    admissible = (hermitian_eigenvalues(margin)[:, 0] > 0) & semidefinite(P)
+    return Observer(K, P, np.where(admissible, spectral_radius(F - K @ H), np.nan))
+
+
+def mixed_observer(system: LinearSystem) -> Observer:
+    """P solves the Riccati equation with outputs [H; θL] and weight diag(R, −I)."""
+    return _observer(system, kalman_covariance(system.F, system.H, system.Q, system.R))
+
+
+def largest_theta(system: LinearSystem) -> Array:
+    """θ_max from below, by bisection; NaN where not even the Kalman filter exists."""
+    kalman, L = kalman_covariance(system.F, system.H, system.Q, system.R), _selection(system)
+    # P grows with θ, so the Kalman filter's P bounds θ from above.
+    high = hermitian_eigenvalues(L @ kalman @ L.mT)[:, -1] ** -0.5
+    low = 0 * high
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        trial = replace(system, options={**system.options, "theta": middle[:, None, None]})
+        exists = _observer(trial, kalman).exists
+        low, high = np.where(exists, middle, low), np.where(exists, high, middle)
+    return np.asarray(low)
