@@ -12,14 +12,18 @@ SERIES_RADIUS = 0.25
 EXACT_ORDER = 12
 
 
-def _series(first: SX, advance: Callable[[SX], SX], order: int) -> SX:
-    """Σ advanceᵏ(first) / (k + 1)! for k < order. It ends early where the terms vanish."""
-    term = total = first
+def _series(first: SX, advance: Callable[[SX], SX], step: SX, order: int) -> SX:
+    """Σ advanceᵏ(first) stepᵏ⁺¹ / (k + 1)! for k < order. It ends early where the terms vanish.
+
+    The matrices are free of the step, so a varying dt costs no matrix products.
+    """
+    term, weight = first, step
+    total = term * weight
     for k in range(2, order + 1):
-        term = advance(term) * (1 / k)
+        term, weight = advance(term), weight * step * (1 / k)
         if term.is_zero():
             break
-        total = total + term
+        total = total + term * weight
     return total
 
 
@@ -30,9 +34,9 @@ def zero_order_hold(A: SX, Qc: SX, dt: SX, halvings: int, order: int = EXACT_ORD
     """
     I = SX.eye(A.size1())
     step = dt * 0.5**halvings
-    Ah = ca.sparsify(A * step)
-    integral = _series(I * step, lambda term: Ah @ term, order)
-    Q = _series(Qc * step, lambda term: symmetric(Ah @ term + (Ah @ term).T), order)
+    A = ca.sparsify(A)
+    integral = _series(I, lambda term: A @ term, step, order)
+    Q = _series(Qc, lambda term: symmetric(A @ term + (A @ term).T), step, order)
     E = A @ integral
     for _ in range(halvings):
         Q = symmetric(Q + (I + E) @ Q @ (I + E).T)

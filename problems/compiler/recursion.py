@@ -1,0 +1,63 @@
+"""What the compiler takes: a symbolic recursion over the samples of a run."""
+
+from dataclasses import dataclass, field, replace
+
+import casadi as ca
+from casadi import SX
+
+
+def column(*parts: SX | float) -> SX:
+    """The entries of all parts, as one dense column."""
+    return ca.densify(ca.vertcat(SX(0, 1), *(ca.vec(SX(part)) for part in parts)))
+
+
+def picked(vector: SX, rows: list[int]) -> SX:
+    return column(vector[rows]) if rows else column()
+
+
+@dataclass(frozen=True)
+class Recursion:
+    """state ← following, once for each sample. All are dense columns, and the first four are symbols."""
+
+    design: SX
+    """What differs between designs."""
+    shared: SX
+    """What differs between samples, but not between runs."""
+    own: SX
+    """What differs between samples and runs."""
+    state: SX
+    start: SX
+    """The state before the first sample, from the design and that sample's data."""
+    following: SX
+    results: int = 0
+    """How many of the states, the last ones, the caller reads and may clear."""
+    traced: SX = field(default_factory=column)
+    """What is recorded at every sample."""
+    halted: SX = field(default_factory=lambda: SX(0))
+    """True of a state whose run may be left where it is."""
+
+    def without_invariants(self) -> "Recursion":
+        """Without the states that keep a constant value, such as the structural zeros of a covariance."""
+        start, size = self.start.nonzeros(), self.state.numel()
+        fixed = [i for i in range(size - self.results) if start[i].is_constant()]
+        while fixed:
+            after = picked(self.following, fixed)
+            after = ca.substitute(after, picked(self.state, fixed), picked(self.start, fixed)).nonzeros()
+            kept = [
+                i
+                for i, value in zip(fixed, after, strict=True)
+                if value.is_constant() and float(value) == float(start[i])
+            ]
+            if kept == fixed:
+                break
+            fixed = kept
+        if not fixed:
+            return self
+        varying = sorted(set(range(size)) - set(fixed))
+        following, traced = ca.substitute(
+            [picked(self.following, varying), self.traced],
+            [picked(self.state, fixed)],
+            [picked(self.start, fixed)],
+        )
+        state, first = picked(self.state, varying), picked(self.start, varying)
+        return replace(self, state=state, start=first, following=column(following), traced=column(traced))
