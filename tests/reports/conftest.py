@@ -207,6 +207,75 @@ def degenerate() -> Content:
     return replace(_content("Degenerate", [Front("ekf", {}, designs, baseline, [])]), log_parameters=["q"])
 
 
+def tracker() -> Content:
+    """Five objectives with long names, many warnings, and a log on an epoch clock with gaps in its truth."""
+    rng = np.random.default_rng(3)
+    names = ["highway.rmse(px, py)", "worst(rmse(vx, vy))", "city_at_night.nis_error", "nll", "rejection_rate"]
+    *designs, baseline = [
+        _design(
+            k,
+            {name: 10 ** rng.normal(-2) for name in ("q_accel", "q_yaw", "r_range", "r_bearing", "gate")},
+            dict(zip(names, rng.dirichlet(np.ones(5)) * [0.4, 3, 20, 900, 0.1] + [0.1, 1, 0, 2e4, 0], strict=True)),
+            ["highway", "city_at_night", "roundabout", "tunnel", "car_park"],
+        )
+        for k in range(61)
+    ]
+    trace = _trace("highway", ["px", "py", "vx"])
+    assert trace.truth is not None
+    trace.truth[np.arange(len(trace.time)) % 50 > 0, 1] = np.nan
+    trace.truth[:, 2] = np.nan
+    return replace(
+        _content("Lidar and radar", [Front("ukf", {}, designs, replace(baseline, id=None), _progress())]),
+        warnings=[f"{name} lies at the upper end of its range." for name in baseline.parameters],
+        traces=[replace(trace, time=1.477e9 + trace.time)],
+    )
+
+
+def rivals() -> Content:
+    """One objective, and a design from each of three filters."""
+    fronts = [
+        Front(
+            kind,
+            {},
+            [_design(k, {"q": 0.01 * (k + 1)}, {"rmse": 0.11 + 0.02 * k}, ["nominal"])],
+            _design(None, {"q": 1.0}, {"rmse": 0.3}, ["nominal"]),
+            _progress(),
+        )
+        for k, kind in enumerate(["sdre", "extended", "unscented"])
+    ]
+    return _content("Which filter?", fronts)
+
+
+def blank() -> Content:
+    """No figures for the chosen design and its neighbour, and a run that fails at its first step."""
+    content = oscillator()
+    front, trace = content.fronts[0], content.traces[0]
+    nothing = dict(zip(content.objectives, [Score(np.nan), Score(np.inf, 0, np.inf)], strict=True))
+    designs = [
+        replace(design, validation=nothing, scenarios={}) if design.id in (7, content.choice.id) else design
+        for design in front.designs
+    ]
+    fields = ("estimate", "deviation", "innovation", "nis", "nees")
+    failed = replace(trace.chosen, **{name: np.nan * getattr(trace.chosen, name) for name in fields})
+    basin = content.analyses[0]
+    return replace(
+        content,
+        fronts=[replace(front, designs=designs, hypervolume=[np.nan] * 5)],
+        choice=replace(content.choice, figures=nothing),
+        traces=[replace(trace, chosen=failed, baseline=None, truth=None)],
+        responses=[Response("steady", np.array([1.0, 2.0]), np.full(2, np.nan), None, None, "")],
+        analyses=[replace(basin, table=basin.table.assign(diverged=np.nan))],
+    )
+
+
+def million() -> Content:
+    """A million samples, of which one is wild."""
+    trace = _trace("log", ["x1", "x2"], 1_000_000)
+    trace.chosen.estimate[654_321, 0] = 9.0
+    trace.chosen.nis[654_321] = 400.0
+    return replace(oscillator(), traces=[trace])
+
+
 def hostile() -> Content:
     """Markup wherever a user's text can stand."""
     content = oscillator(HOSTILE, HOSTILE, HOSTILE, HOSTILE)
@@ -234,6 +303,6 @@ def largest(samples: int = 20_000) -> Content:
 @pytest.fixture(scope="session")
 def study() -> Callable[[str], Content]:
     """Content by the name of the function that makes it."""
-    makers = (pendulum, oscillator, vehicle, nile, degenerate, hostile, largest)
+    makers = (pendulum, oscillator, vehicle, nile, degenerate, tracker, rivals, blank, million, hostile, largest)
     by_name: dict[str, Callable[[], Content]] = {maker.__name__: maker for maker in makers}
     return lambda name: by_name[name]()
