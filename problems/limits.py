@@ -1,0 +1,18 @@
+"""Sizes past which a study is refused at once, rather than left to exhaust time or memory."""
+
+CHANNELS = 64
+"""States, inputs or outputs of a model, each."""
+PARAMETERS = 1_000
+EXPRESSION_LENGTH = 10_000
+EXPRESSION_DEPTH = 200
+SUBSTEPS = 256
+SCENARIOS = 200
+RUNS = 1_000_000
+RUN_STEPS = 10_000_000_000
+"""Runs × steps of one scenario."""
+POPULATION = 10_000
+GENERATIONS = 1_000_000
+FRONTS = 1_000
+"""Filters × swept values."""
+STUDY_BYTES = 4_000_000
+WORKERS = 1_024

@@ -1,0 +1,109 @@
+"""The tables that describe the system and the filter."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from .. import limits
+from .table import Table
+from .values import Covariance, Matrix, Name, Value, Vector
+
+
+class ParameterSpec(Table):
+    """A number that the search chooses."""
+
+    low: float
+    """The least value."""
+    high: float
+    """The greatest value."""
+    scale: Literal["linear", "log"] = "linear"
+    """Choose log for variances, and for any range of more than a decade."""
+    baseline: float | None = None
+    """The value that you use now. The baselines together are shown beside every result."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.low == self.high:
+            raise ValueError(f"low and high are both {self.low:g}. Widen the range, or move it to [constants]")
+        if self.low > self.high:
+            raise ValueError(f"low = {self.low:g} is above high = {self.high:g}. Swap them")
+        if self.high - self.low > 1e300:
+            raise ValueError("the range is too wide to search. Narrow it")
+        if self.scale == "log" and self.low <= 0:
+            raise ValueError(f'a log scale cannot reach {self.low:g}. Raise low above 0, or use scale = "linear"')
+        if self.baseline is not None and not self.low <= self.baseline <= self.high:
+            raise ValueError(
+                f"baseline = {self.baseline:g} lies outside {self.low:g} to {self.high:g}. Widen the range"
+            )
+        return self
+
+
+class ModelSpec(Table):
+    """The system: x⁺ = f(x, u) + G w and y = h(x, u) + v."""
+
+    states: Annotated[list[Name], Field(min_length=1, max_length=limits.CHANNELS)]
+    """The names of the states."""
+    inputs: Annotated[list[Name], Field(max_length=limits.CHANNELS)] = []
+    """The names of the inputs."""
+    outputs: Annotated[list[Name], Field(min_length=1, max_length=limits.CHANNELS)]
+    """The names of what is measured."""
+    hidden: list[Name] = []
+    """The inputs that act on the system, but that no filter is told."""
+    angles: list[Name] = []
+    """The states and outputs whose differences wrap at ±π."""
+    definitions: dict[Name, Value] = {}
+    """Names for expressions. Each may use those before it."""
+    A: Matrix | None = None
+    """f = A x + B u."""
+    B: Matrix | None = None
+    """Default: zero."""
+    C: Matrix | None = None
+    """h = C x + D u."""
+    D: Matrix | None = None
+    """Default: zero."""
+    f: Vector | None = None
+    """In place of A and B: an expression for each state."""
+    h: Vector | None = None
+    """In place of C and D: an expression for each output."""
+    G: Matrix | None = None
+    """How the process noise enters the state. Default: I."""
+    dt: Value = 1
+    """The time between samples. A log's time stamps replace it."""
+    continuous: bool = False
+    """f is the rate of change. It is integrated exactly if it is linear and constant in time, else by RK4."""
+    substeps: Annotated[int, Field(ge=1, le=limits.SUBSTEPS)] = 1
+    """RK4 steps between two samples."""
+    x0: Vector | None = None
+    """The true first state of a simulation. Default: zero."""
+
+
+class NoiseSpec(Table):
+    """What the world does. Simulations and the steady state need it; logs do not."""
+
+    Q: Covariance | None = None
+    """The covariance of the process noise w, per step."""
+    Qc: Covariance | None = None
+    """In place of Q: the spectral density of continuous process noise."""
+    R: Covariance | None = None
+    """The covariance of the measurement noise v."""
+    color: Matrix | None = None
+    """ζ or Ψ in v⁺ = Ψ v + ε. R is then the covariance of ε."""
+    process_color: Matrix | None = None
+    """The same for w. Q is then the covariance of what drives it."""
+
+
+class FilterSpec(NoiseSpec):
+    """What the filter believes. Its noise defaults to `[noise]`, and each kind adds keys of its own."""
+
+    model_config = ConfigDict(extra="allow")
+
+    kind: Name | None = None
+    """The kind of filter."""
+    name: Name | None = None
+    """Tells the entries of `[[filters]]` apart. Default: the kind."""
+    x0: Vector | None = None
+    """The guess of the first state. An output's name stands for its first measurement. Default: `model.x0`."""
+    P0: Covariance | None = None
+    """The covariance of that guess. Default: I."""
+    gate: Value | None = None
+    """Ignore a measurement that lies more than this many standard deviations from its prediction."""

@@ -1,0 +1,28 @@
+"""The part of a study that defines its tuning problems."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from .. import limits
+from .model import FilterSpec, ModelSpec, NoiseSpec, ParameterSpec
+from .scenarios import ScenarioSpec
+from .table import Table
+from .values import Name
+
+
+class TuningSpec(Table):
+    constants: dict[Name, float] = {}
+    """Names for numbers."""
+    parameters: Annotated[dict[Name, ParameterSpec], Field(max_length=limits.PARAMETERS)] = {}
+    """What the search chooses."""
+    model: ModelSpec | None = None
+    """The system."""
+    noise: NoiseSpec = NoiseSpec()
+    """The world's noise."""
+    filter: FilterSpec = FilterSpec()
+    """The filter; with `filters`, what they have in common."""
+    filters: list[FilterSpec] = []
+    """Several filters to compare on the same data. Each gets its own front."""
+    scenarios: Annotated[list[ScenarioSpec], Field(min_length=1, max_length=limits.SCENARIOS)]
+    """The conditions in which each design is scored."""

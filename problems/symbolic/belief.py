@@ -1,0 +1,79 @@
+"""What one filter believes in one scenario."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from casadi import SX
+
+from ...filters.errors import InputError
+from ...filters.model import Equations
+from ..compiler.recursion import column, picked
+from ..spec.filters import Entry, NamedFilter
+from .calculus import is_affine, replaced
+from .conditions import POSITIVE
+from .context import Context
+from .dynamics import Dynamics
+from .linear import Linearized
+from .options import free_matrix, read_options
+
+
+class Belief:
+    def __init__(self, named: NamedFilter, context: Context) -> None:
+        self.kind, self.context, self.table = named.kind, context, named.settings.table
+        model, entries = context.model, named.settings.entries
+        self.dynamics = dynamics = Dynamics(context, named.settings)
+        guess = entries.get("x0", Entry(0 if model.x0 is None else model.x0, "model.x0"))
+        x0 = context.initial.vector(*guess, len(model.states), "state", broadcast=True)
+        P0 = context.covariance(context.initial, entries.get("P0", Entry(1, "P0")), model.states, "state")
+        self.starts_steady = self.kind.starts_steady and "P0" not in entries
+        self.gate = context.at_sample.number(*entries["gate"], POSITIVE) if "gate" in entries else None
+        colors = [color for color in (dynamics.colors.sensor, dynamics.colors.process) if color is not None]
+        options = read_options(named, context, len(model.states) + sum(color.size1() for color in colors))
+        context.problems.raise_any()
+
+        self.options = {name: self._told(value) if isinstance(value, SX) else value for name, value in options.items()}
+        white = dynamics.equations(x0, P0)
+        told = ("f", "h", "F", "H", "G", "Q", "R", "Bd", "written_f")
+        white = replace(white, **{name: self._told(getattr(white, name)) for name in told})
+        self._check_linearity(white)
+        self.equations = dynamics.colors.added_to(self.kind.prepare(white, self.options))
+        self._free_missing_matrices()
+
+    @cached_property
+    def linearized(self) -> Linearized:
+        """Not before every scenario is read, since reading may add parameters."""
+        return Linearized(self.equations, self.options, self.context)
+
+    @property
+    def known_inputs(self) -> list[int]:
+        model = self.context.model
+        return [i for i, name in enumerate(model.inputs) if name not in model.hidden]
+
+    def _told(self, expression: SX) -> SX:
+        """With the hidden inputs at zero."""
+        hidden = sorted(set(range(self.context.u.numel())) - set(self.known_inputs))
+        return replaced(expression, picked(self.context.u, hidden), 0)
+
+    def _check_linearity(self, white: Equations) -> None:
+        if self.kind.linear_only and not is_affine(column(white.written_f, white.h), white.x):
+            raise InputError(
+                f"{self.table}.kind: the {self.kind.name} filter needs f and h linear in the states, and these "
+                'are not. Use "extended", "unscented" or "sdre".'
+            )
+        for factor, name, function in (("A", "f", white.written_f), ("C", "h", white.h)):
+            if self.kind.factored and self.options[factor] is None and not is_affine(function, white.x):
+                raise InputError(
+                    f"{self.table}.{factor}: missing. {name} is not linear, so give the factor {factor}(x) "
+                    f"with {name}(x) = {factor}(x) x."
+                )
+
+    def _free_missing_matrices(self) -> None:
+        unknowns = self.context.unknowns
+        for name, key in self.kind.keys.items():
+            if key.family and self.options[name] is None:
+                system = Linearized(self.equations, self.options, self.context)(unknowns.space.typical[None])
+                with np.errstate(all="ignore"):
+                    family = key.family(system)
+                labels = list(self.equations.labels), self.context.model.outputs
+                self.options[name] = free_matrix(name, family, *labels, unknowns, f"{self.table}.{name}")

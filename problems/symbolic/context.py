@@ -1,0 +1,121 @@
+"""What the names in a study stand for, for one side (the world or the filter) of one scenario."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import casadi as ca
+import numpy as np
+from casadi import SX
+
+from ...filters.algebra import depends
+from ...filters.arrays import Array
+from ...filters.errors import InputError, Problems
+from ..compiler.recursion import column
+from ..spec.filters import Entry
+from ..spec.model import ModelSpec
+from ..spec.values import TunedCovariance
+from .calculus import replaced
+from .conditions import POSITIVE, SYMMETRIC, Condition, Rule
+from .covariances import free_covariance, scaled_covariance
+from .expressions import ExpressionError, Scope
+from .reader import Reader
+from .unknowns import Unknowns
+
+
+class Stamps(NamedTuple):
+    """The intervals of a log with time stamps, in seconds."""
+
+    typical: float
+    longest: float
+
+
+class Context:
+    """With stamps, dt is a symbol: the time since the last sample in h and R, and to the next in f and Q."""
+
+    def __init__(
+        self,
+        model: ModelSpec,
+        values: Mapping[str, SX],
+        unknowns: Unknowns,
+        problems: Problems,
+        stamps: Stamps | None = None,
+    ) -> None:
+        self.model, self.values, self.unknowns, self.problems = model, dict(values), unknowns, problems
+        self.conditions: list[Condition] = []
+        self.x, self.u = SX.sym("x", len(model.states)), SX.sym("u", len(model.inputs))
+        self.first = SX.sym("first", len(model.outputs))
+        self.t, self.dt_last, self.dt_next = SX.sym("t"), SX.sym("dt_last"), SX.sym("dt_next")
+        self.dt = SX(1)
+        self.dt = self._reader({}).number(model.dt, "model.dt", POSITIVE)
+        self.longest_dt = self.dt
+        if stamps:
+            self.dt, self.longest_dt = SX(stamps.typical), SX(stamps.longest)
+        self.interval = self.dt_next if stamps else self.dt
+        at_sample = {"t": self.t, "dt": self.dt_last if stamps else self.dt}
+        over_interval = {"t": self.t, "dt": self.interval}
+        signals = dict(zip([*model.states, *model.inputs], column(self.x, self.u).nonzeros(), strict=True))
+        signals = {name: SX(symbol) for name, symbol in signals.items()}
+        measured = {name: self.first[i] for i, name in enumerate(model.outputs) if name not in values}
+
+        self.fixed = self._reader({"t": SX(0), "dt": self.dt})
+        self.initial = self._reader({"t": SX(0), "dt": self.dt, **measured})
+        self.at_sample, self.of_state_at_sample = self._reader(at_sample), self._reader(at_sample | signals)
+        self.over_interval = self._reader(over_interval)
+        self.of_state_over_interval = self._reader(over_interval | signals, complete=True)
+
+    def _reader(self, further: Mapping[str, SX], *, complete: bool = False) -> Reader:
+        barred = {
+            name: f"{name!r} changes during a run, so it cannot be used here. Use constants and parameters."
+            for name in (*self.model.states, *self.model.inputs, "t", "dt")
+        }
+        scope = Scope({**barred, **self.values, **further})
+        for name, text in self.model.definitions.items():
+            try:
+                scope.define(name, scope.read(text))
+            except ExpressionError as error:
+                if complete:
+                    self.problems.add(f"model.definitions.{name}: {error}")
+                scope.define(name, SX.sym("unread") if complete else f"through {name!r:.60}: {error!s:.300}")
+        return Reader(scope, self.problems, self.require)
+
+    def at_start(self, expression: SX) -> SX:
+        """At t = 0 and the typical dt."""
+        clock = column(self.t, self.dt_last, self.dt_next)
+        return replaced(expression, clock, column(0, self.dt, self.dt))
+
+    def of_design_alone(self, expression: SX) -> bool:
+        known = {symbol.element_hash() for symbol in self.unknowns.symbols.values()}
+        return all(symbol.element_hash() in known for symbol in ca.symvar(expression))
+
+    def require(self, value: SX, rule: Rule, key: str) -> None:
+        """An error if no design meets the rule; otherwise those that break it are infeasible."""
+        value = self.at_start(value)
+        if not value.numel() or not self.of_design_alone(value):
+            return
+        with np.errstate(all="ignore"):
+            holds = rule.holds(self.unknowns.across_ranges(value))
+        if not (holds.all() if rule is SYMMETRIC else holds.any()):
+            self.problems.add(f"{key}: {rule.complaint}")
+        elif rule is not SYMMETRIC and depends(value, self.unknowns.vector):
+            self.conditions.append(Condition(key, value, rule))
+
+    def constant(self, value: SX, key: str) -> Array:
+        if not value.is_constant():
+            if self.problems.found:
+                raise InputError()
+            raise InputError(f"{key}: it must be a fixed number. Use constants alone in it.")
+        return np.asarray(ca.evalf(value).full())
+
+    def covariance(self, reader: Reader, entry: Entry, labels: Sequence[str], per: str) -> SX:
+        """A covariance as written, or with new parameters if it is tuned as a whole."""
+        spec, key = entry
+        if not isinstance(spec, TunedCovariance):
+            return reader.covariance(spec, key, labels, per)
+        place = f"{key}.baseline"
+        base = None if spec.baseline is None else reader.covariance(spec.baseline, place, labels, per)
+        with self.problems.gathering():
+            if spec.tune == "scale":
+                return scaled_covariance(spec, key, base, len(labels), self.unknowns)
+            numbers = None if base is None else self.constant(base, place)
+            return free_covariance(spec, key, numbers, labels, self.unknowns)
+        return SX.sym("unread", len(labels), len(labels))

@@ -1,0 +1,146 @@
+"""One step of a filter as a graph, from which come the evaluator, `apply` and the exported code."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import casadi as ca
+import numpy as np
+from casadi import SX
+
+from ...filters.arrays import Array
+from ...filters.errors import InputError
+from ...filters.kind import State, Step
+from ...filters.model import Model
+from ..compiler.recursion import column
+from .belief import Belief
+
+
+@dataclass(frozen=True)
+class Feed:
+    """What a filter is given at one sample."""
+
+    y: SX
+    present: SX
+    u: SX
+    t: SX
+    dt_last: SX
+    dt_next: SX
+    first: SX
+    """The first measurement of each output, for the first guess."""
+
+    @property
+    def parts(self) -> list[SX]:
+        return [getattr(self, each.name) for each in fields(self)]
+
+
+class Outcome(NamedTuple):
+    """For the user's own states. Innovation and correction are those before the gate."""
+
+    following: SX
+    estimate: SX
+    covariance: SX
+    innovation: SX
+    innovation_covariance: SX
+    correction: SX
+    rejected: SX
+    extras: SX
+
+
+def _is_mirrored(matrix: SX) -> bool:
+    dense = ca.densify(matrix)
+    return bool(dense.is_square() and ca.is_equal(dense, dense.T))
+
+
+def _packed(state: State, mirrored: Mapping[str, bool]) -> SX:
+    """The entries in one column; of a symmetric matrix, the upper triangle."""
+    parts = (ca.triu(ca.densify(state[key])) if half else ca.densify(state[key]) for key, half in mirrored.items())
+    return column(*(entry for part in parts for entry in part.nonzeros()))
+
+
+class FilterGraph:
+    def __init__(self, belief: Belief) -> None:
+        self.belief, context, equations = belief, belief.context, belief.equations
+        outputs = equations.h.numel()
+        y, present = SX.sym("y", outputs), SX.sym("present", outputs)
+        self.feed = Feed(y, present, context.u, context.t, context.dt_last, context.dt_next, context.first)
+        P0, self.design = equations.P0, context.unknowns.vector
+        if belief.starts_steady:
+            P0 = ca.triu2symm(SX.sym("P0", ca.Sparsity.upper(equations.x.numel())))
+            self.design = column(self.design, _packed({"P": P0}, {"P": True}))
+        start = belief.kind.start(self._model(SX.ones(outputs)), equations.x0, P0)
+        start = {key: context.at_start(SX(value)) for key, value in start.items()}
+        mirrored = {key: _is_mirrored(value) for key, value in start.items()}
+        while True:
+            state = {
+                key: ca.triu2symm(SX.sym("s", ca.Sparsity.upper(value.size1())))
+                if mirrored[key]
+                else SX.sym("s", *value.shape)
+                for key, value in start.items()
+            }
+            ungated, taken, rejected = self._gated(state)
+            kept = {key: half and _is_mirrored(taken.state[key]) for key, half in mirrored.items()}
+            if kept == mirrored:
+                break
+            mirrored = kept
+        own = equations.own
+        self.state = _packed(state, mirrored)
+        self.extras = [f"{name}_{i + 1}" for name, part in taken.extras.items() for i in range(part.numel())]
+        outcome = Outcome(
+            _packed(taken.state, mirrored),
+            taken.estimate[:own],
+            taken.covariance[:own, :own],
+            ungated.innovation,
+            ungated.innovation_covariance,
+            ungated.correction[:own],
+            rejected,
+            column(*taken.extras.values()),
+        )
+        given = [self.design, *self.feed.parts]
+        self._start = ca.Function("start", given, [_packed(start, mirrored)])
+        self._step = ca.Function("step", [self.state, *given], [ca.densify(part) for part in outcome])
+
+    def start(self, design: SX, feed: Feed) -> SX:
+        return column(*self._start.call([design, *feed.parts]))
+
+    def step(self, design: SX, feed: Feed) -> Outcome:
+        """From the symbols in `state`."""
+        return Outcome(*self._step.call([self.state, design, *feed.parts]))
+
+    def designs(self, values: Array) -> Array:
+        """The values of `design` for rows of parameter values."""
+        if not (self.belief.starts_steady and self.belief.kind.steady):
+            return values
+        with np.errstate(all="ignore"):
+            observer = self.belief.kind.steady(self.belief.linearized(values))
+        P = np.where(observer.exists[:, None, None], observer.P, np.nan)
+        triangle = P[:, *np.tril_indices(P.shape[-1])]
+        return np.hstack([values, np.broadcast_to(triangle, (len(values), triangle.shape[1]))])
+
+    def _model(self, present: SX) -> Model:
+        return Model(self.belief.equations, self.belief.options, present)
+
+    def _gated(self, state: State) -> tuple[Step, Step, SX]:
+        """The step with every measurement, the step that is taken, and what the gate rejected."""
+        present, gate = self.feed.present, self.belief.gate
+        ungated = self._checked(state, present)
+        if gate is None:
+            return ungated, ungated, SX.zeros(present.numel())
+        rejected = ungated.innovation**2 > gate**2 * ca.diag(ungated.innovation_covariance)
+        return ungated, self._checked(state, ca.logic_and(present, ca.logic_not(rejected))), rejected
+
+    def _checked(self, state: State, present: SX) -> Step:
+        step = self.belief.kind.step(state, self._model(present), self.feed.y)
+        place = f"{self.belief.table}.kind: the step of {self.belief.kind.name!r}"
+        if not isinstance(step, Step) or step.state.keys() != state.keys():
+            raise InputError(f"{place} must return a Step whose state has the keys {', '.join(state)}.")
+        n, m = self.belief.equations.x.numel(), present.numel()
+        shapes = {"estimate": (n, 1), "covariance": (n, n), "correction": (n, 1)}
+        shapes |= {"innovation": (m, 1), "innovation_covariance": (m, m)}
+        found = {name: (getattr(step, name), shape) for name, shape in shapes.items()}
+        found |= {f"state[{key!r}]": (step.state[key], value.shape) for key, value in state.items()}
+        for name, (value, shape) in found.items():
+            if not isinstance(value, SX) or value.shape != shape:
+                described = value.shape if isinstance(value, SX) else type(value).__name__
+                raise InputError(f"{place} must give {name} as a CasADi matrix of shape {shape}, not {described}.")
+        return step

@@ -1,0 +1,54 @@
+"""Equations linearised at the start of a run, as numbers for many designs at once."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from casadi import SX
+
+from ...filters.algebra import depends
+from ...filters.arrays import Array
+from ...filters.model import Equations
+from ...filters.steady.system import LinearSystem
+from ..compiler.recursion import column
+from .calculus import is_affine, jacobian, numerical, replaced
+from .context import Context
+
+
+def is_linear_and_constant(equations: Equations, context: Context) -> bool:
+    varying = column(equations.x, context.u, context.t)
+    matrices = column(equations.F, equations.H, equations.G, equations.Q, equations.R)
+    return is_affine(column(equations.f, equations.h), equations.x) and not depends(matrices, varying)
+
+
+class Linearized:
+    def __init__(
+        self, equations: Equations, options: Mapping[str, Any], context: Context, at: SX | None = None
+    ) -> None:
+        """`at` is the state to linearise at. By default it is the first."""
+        point = equations.x0 if at is None else at
+
+        def at_rest(matrix: SX) -> SX:
+            matrix = replaced(context.at_start(matrix), equations.x, point)
+            # Ones, because a range or a bearing has no derivative at zero.
+            return replaced(replaced(matrix, context.u, 0), context.first, 1)
+
+        matrices = {
+            **{name: getattr(equations, name) for name in ("F", "H", "R", "Bd")},
+            "Q": equations.process_covariance,
+            "B": jacobian(equations.f, context.u),
+            "D": jacobian(equations.h, context.u),
+        }
+        self.matrices = {name: at_rest(matrix) for name, matrix in matrices.items()}
+        self.options = {name: at_rest(value) for name, value in options.items() if isinstance(value, SX)}
+        parameters = context.unknowns.vector
+        self._matrices = {name: numerical(matrix, parameters) for name, matrix in self.matrices.items()}
+        self._options = {name: numerical(value, parameters) for name, value in self.options.items()}
+        self._labels, self._own = equations.labels, equations.own
+
+    def __call__(self, designs: Array) -> LinearSystem:
+        return LinearSystem(
+            **{name: matrix(designs) for name, matrix in self._matrices.items()},
+            labels=self._labels,
+            own=self._own,
+            options={name: value(designs) for name, value in self._options.items()},
+        )
