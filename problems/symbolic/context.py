@@ -41,6 +41,7 @@ class Context:
         stamps: Stamps | None = None,
     ) -> None:
         self.model, self.values, self.unknowns, self.problems = model, dict(values), unknowns, problems
+        self.stamps = stamps
         self.conditions: list[Condition] = []
         self.x, self.u = SX.sym("x", len(model.states)), SX.sym("u", len(model.inputs))
         self.first = SX.sym("first", len(model.outputs))

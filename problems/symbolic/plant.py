@@ -19,7 +19,7 @@ class Plant:
     """`draws` holds the random numbers of a sample by purpose. Those named "first …" serve the start alone."""
 
     def __init__(self, world: World) -> None:
-        self._world, context, scenario, key = world, world.context, world.scenario, world.key
+        self.world, context, scenario, key = world, world.context, world.scenario, world.key
         model, fixed, varying = context.model, context.fixed, context.of_state_at_sample
         self._inputs = column(
             *(varying.number(scenario.inputs.get(name, 0), f"{key}.inputs.{name}") for name in model.inputs)
@@ -47,7 +47,7 @@ class Plant:
 
     def build(self) -> None:
         """Once the study has been read without a fault."""
-        world, context = self._world, self._world.context
+        world, context = self.world, self.world.context
         white, colors, x = world.white, world.dynamics.colors, context.x
         if ca.depends_on(self._inputs, context.u) if context.u.numel() else False:
             raise InputError(f"{world.key}.inputs: an input depends on an input. Use t and the states alone.")

@@ -1,0 +1,45 @@
+"""All that is needed to build one tuning problem, as plain data that can be sent to a worker."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+
+from ..filters.kind import Filter, Kind
+from ..filters.registry import KINDS
+from .metrics.catalog import SAMPLED
+from .metrics.metric import Metric, SampledMetric, sampled
+from .scenarios.black_box import BlackBox
+from .scenarios.log import Logs
+from .spec.tuning import TuningSpec
+
+
+@dataclass(frozen=True)
+class Extensions:
+    """What a study names but a file cannot hold, because it is Python code."""
+
+    filters: tuple[Filter, ...] = ()
+    metrics: tuple[Metric, ...] = ()
+    black_boxes: Mapping[str, BlackBox] = field(default_factory=dict)
+
+    @property
+    def kinds(self) -> dict[str, Kind]:
+        own = (Kind(**{key.name: getattr(each, key.name) for key in fields(each)}) for each in self.filters)
+        return KINDS | {kind.name: kind for kind in own}
+
+    @property
+    def sampled_metrics(self) -> dict[str, SampledMetric]:
+        return SAMPLED | {metric.name: sampled(metric) for metric in self.metrics}
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    spec: TuningSpec
+    objectives: tuple[str, ...]
+    constraints: tuple[str, ...] = ()
+    filter: int = 0
+    """Which of the study's filters."""
+    constants: Mapping[str, float] = field(default_factory=dict)
+    """In place of the study's, as at a point of a sweep."""
+    logs: Mapping[str, Logs] = field(default_factory=dict)
+    """By scenario."""
+    extensions: Extensions = field(default_factory=Extensions)
+    seed: int = 0

@@ -1,0 +1,32 @@
+"""Keeps the search below a limit such as θ_max, which users cannot know in advance."""
+
+from collections.abc import Iterable
+
+import casadi as ca
+import numpy as np
+
+from ..filters.algebra import depends
+from .compiler.recursion import column
+from .parameters import Space
+from .symbolic.belief import Belief
+from .symbolic.linear import is_linear_and_constant
+
+_MARGIN = 0.9999
+
+
+def below_ceilings(space: Space, beliefs: Iterable[Belief]) -> Space:
+    """Where other parameters move the limit, the range stays, and designs past it are infeasible."""
+    parameters = dict(zip(space.names, space.parameters, strict=True))
+    for belief in beliefs:
+        ceiling, unknowns = belief.kind.ceiling, belief.context.unknowns
+        if ceiling is None or not (belief.starts_steady or is_linear_and_constant(belief.equations, belief.context)):
+            continue
+        linear = belief.linearized
+        for name, symbol in unknowns.symbols.items():
+            is_the_key = ca.is_equal(ca.densify(linear.options[ceiling.key]), symbol)
+            if is_the_key and not depends(column(*linear.matrices.values()), unknowns.vector):
+                with np.errstate(all="ignore"):
+                    high = _MARGIN * ceiling.largest(linear(space.typical[None])).item()
+                if parameters[name].low < high < parameters[name].high:
+                    parameters[name] = parameters[name]._replace(high=high)
+    return Space(parameters.values())

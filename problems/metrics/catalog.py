@@ -1,0 +1,25 @@
+"""The built-in metrics. docs/metrics.md defines them."""
+
+from . import of_errors, of_innovations
+from .metric import SampledMetric
+
+STEADY = ("j2", "jinf", "j2_bound")
+SAMPLED = {
+    "rmse": SampledMetric(of_errors.rmse, "states", needs_truth=True),
+    "divergence_rate": SampledMetric(of_errors.divergence_rate, None, interval="wilson"),
+    "bias": SampledMetric(of_errors.bias, "states", needs_truth=True),
+    "max_error": SampledMetric(of_errors.max_error, "states", needs_truth=True, interval=None),
+    "settling_time": SampledMetric(of_errors.settling_time, "states", needs_truth=True, shown="on request"),
+    "nees": SampledMetric(of_errors.nees, "states", needs_truth=True),
+    "nees_error": SampledMetric(of_errors.nees, "states", True, "log distance", shown="on request"),
+    "nll": SampledMetric(of_innovations.nll, "outputs", signed=True),
+    "mean_nll": SampledMetric(of_innovations.mean_nll, "outputs", signed=True),
+    "robust_nll": SampledMetric(of_innovations.robust_nll, "outputs", signed=True, shown="with a gate"),
+    "nis": SampledMetric(of_innovations.nis, "outputs"),
+    "nis_error": SampledMetric(of_innovations.nis, "outputs", interval="log distance", shown="on request"),
+    "innovation_rms": SampledMetric(of_innovations.innovation_rms, "outputs"),
+    "whiteness": SampledMetric(of_innovations.whiteness, "outputs"),
+    "roughness": SampledMetric(of_innovations.roughness, "states"),
+    "rejection_rate": SampledMetric(of_innovations.rejection_rate, "outputs", shown="with a gate"),
+    "longest_streak": SampledMetric(of_innovations.longest_streak, "outputs", interval=None, shown="with a gate"),
+}

@@ -1,0 +1,48 @@
+"""Metrics of the error against the truth."""
+
+import casadi as ca
+import numpy as np
+from casadi import SX
+
+from ...filters.algebra import mahalanobis, masked_covariance
+from .metric import Finish, ratio, root_mean_square
+from .sample import Sample
+from .tally import Tally
+
+_SETTLED_SHARE = 0.05
+
+
+def rmse(sample: Sample, rows: list[int], tally: Tally) -> Finish:
+    return root_mean_square(sample.error, sample.known, rows, tally)
+
+
+def bias(sample: Sample, rows: list[int], tally: Tally) -> Finish:
+    means = [ratio(sample.error[row], sample.known[row], tally) for row in rows]
+    return lambda totals: np.sqrt(sum(mean(totals) ** 2 for mean in means))
+
+
+def max_error(sample: Sample, rows: list[int], tally: Tally) -> Finish:
+    peak = tally.peak(ca.sumsqr(sample.error[rows]))
+    return lambda totals: np.sqrt(totals[peak])
+
+
+def settling_time(sample: Sample, rows: list[int], tally: Tally) -> Finish:
+    """Each excursion adds the time since the last, so the sum is the time of the last."""
+    squared, peak, waited = ca.sumsqr(sample.error[rows]), SX.sym("peak"), SX.sym("waited")
+    band = _SETTLED_SHARE**2 * ca.fmax(peak, squared) if tally.settled_below is None else tally.settled_below**2
+    outside = squared > band
+    tally.memory += [(peak, ca.fmax(peak, squared)), (waited, ca.if_else(outside, sample.t, waited))]
+    total = tally.total(ca.if_else(outside, sample.t - waited, 0))
+    return lambda totals: totals[total] / np.ceil(totals.survived - 1e-9)
+
+
+def squared_normalised_error(sample: Sample, rows: list[int]) -> SX:
+    return mahalanobis(masked_covariance(sample.covariance[rows, rows], sample.known[rows]), sample.error[rows])
+
+
+def nees(sample: Sample, rows: list[int], tally: Tally) -> Finish:
+    return ratio(squared_normalised_error(sample, rows), ca.sum1(sample.known[rows]), tally)
+
+
+def divergence_rate(sample: Sample, rows: list[int], tally: Tally) -> Finish:
+    return lambda totals: (totals.counted - totals.survived) / totals.counted

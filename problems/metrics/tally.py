@@ -1,0 +1,73 @@
+"""The running sums from which metrics are made, inside the kernel and after it."""
+
+from dataclasses import dataclass
+
+import casadi as ca
+import numpy as np
+from casadi import SX
+
+from ...filters.arrays import Array
+
+
+class Tally:
+    """Metrics that ask for the same sum share it."""
+
+    def __init__(self, settled_below: SX | None = None) -> None:
+        self.settled_below = settled_below
+        self.slots: list[tuple[SX, SX]] = []
+        """Each symbol and its next value. They start at 0, and are cleared where scoring starts."""
+        self.peaks: list[bool] = []
+        self.memory: list[tuple[SX, SX]] = []
+        """The same for what metrics remember of earlier samples. It is never cleared."""
+        self._terms: list[SX] = []
+
+    def total(self, term: SX) -> int:
+        return self._slot(SX(term), peak=False)
+
+    def peak(self, term: SX) -> int:
+        return self._slot(SX(term), peak=True)
+
+    def _slot(self, term: SX, *, peak: bool) -> int:
+        term = ca.densify(term)
+        for slot, known in enumerate(self._terms):
+            if self.peaks[slot] == peak and ca.is_equal(known, term, 3):
+                return slot
+        symbol = SX.sym("slot")
+        self.slots.append((symbol, ca.fmax(symbol, term) if peak else symbol + term))
+        self.peaks.append(peak)
+        self._terms.append(term)
+        return len(self.slots) - 1
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Slots gathered over the runs that did not diverge. The last axis is that of the batches."""
+
+    slots: Array
+    """(slots, designs, batches)"""
+    peaks: Array
+    survived: Array
+    """(designs, batches): how many runs are in the slots. A part of a log counts as that share of a run."""
+    counted: Array
+    """(designs, batches): those and the runs that diverged."""
+
+    def __getitem__(self, slot: int) -> Array:
+        return np.asarray(self.slots[slot])
+
+    def __add__(self, other: "Totals") -> "Totals":
+        peaks = self.peaks[:, None, None]
+        slots = np.where(peaks, np.maximum(self.slots, other.slots), self.slots + other.slots)
+        return Totals(slots, self.peaks, self.survived + other.survived, self.counted + other.counted)
+
+    def merged(self) -> "Totals":
+        """As one batch."""
+        sums, peaks = self.slots.sum(axis=-1, keepdims=True), self.slots.max(axis=-1, keepdims=True)
+        survived, counted = (each.sum(axis=-1, keepdims=True) for each in (self.survived, self.counted))
+        return Totals(np.where(self.peaks[:, None, None], peaks, sums), self.peaks, survived, counted)
+
+    def without_each(self) -> "Totals":
+        """For each batch, the sums over all the others."""
+        whole = self.merged()
+        return Totals(
+            whole.slots - self.slots, self.peaks, whole.survived - self.survived, whole.counted - self.counted
+        )

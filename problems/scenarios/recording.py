@@ -1,0 +1,67 @@
+"""A log's record as data for the kernel. What is the same at every sample becomes a constant."""
+
+import numpy as np
+from casadi import SX
+
+from ...filters.arrays import Array
+from ..compiler.recursion import column
+from ..logs.record import Record
+from ..symbolic.belief import Belief
+from ..symbolic.context import Stamps
+from ..symbolic.graph import Feed
+from .source import Source
+
+
+def intervals_of(record: Record) -> Array:
+    """In seconds, between rows. Rows of one time stamp are not apart, and do not count."""
+    if record.nanoseconds is None:
+        return np.empty(0)
+    intervals = np.diff(record.nanoseconds)
+    return np.asarray(intervals[intervals > 0] / 1e9)
+
+
+def stamps_of(*records: Record) -> Stamps | None:
+    """The typical interval is the first record's."""
+    found = [each for each in map(intervals_of, records) if len(each)]
+    return Stamps(float(np.median(found[0])), max(float(each.max()) for each in found)) if found else None
+
+
+class Recording:
+    def __init__(self, record: Record, belief: Belief) -> None:
+        self.record, self.length, context = record, len(record.outputs), belief.context
+        self._columns: dict[bool, list[tuple[SX, Array]]] = {False: [], True: []}
+        number = self._signal(np.arange(1.0, self.length + 1))
+        t, dt_last, dt_next = (number - 1) * context.dt, context.dt, context.dt
+        if record.nanoseconds is not None and context.stamps:
+            intervals, typical = np.diff(record.nanoseconds) / 1e9, context.stamps.typical
+            t = self._signal((record.nanoseconds - record.nanoseconds[0]) / 1e9)
+            dt_last, dt_next = self._signal(np.r_[typical, intervals]), self._signal(np.r_[intervals, typical])
+        u = SX.zeros(len(context.model.inputs))
+        for row, values in zip(belief.known_inputs, record.inputs.T, strict=True):
+            u[row] = self._signal(values)
+        (y, present), (truth, known) = self._with_gaps(record.outputs), self._with_gaps(record.truth)
+        first = column(*(values[np.isfinite(values).argmax()] for values in record.outputs.T))
+        shared, own = (column(*(symbol for symbol, _ in self._columns[kind])) for kind in (False, True))
+        self.source = Source(Feed(y, present, u, t, dt_last, dt_next, first), truth, known, number, shared, own)
+        self.shared, self.own = self._table(False), self._table(True)[:, None]
+        self._columns.clear()
+
+    def _with_gaps(self, table: Array) -> tuple[SX, SX]:
+        found = np.isfinite(table)
+        values = (self._signal(np.where(there, each, 0), own=True) for each, there in zip(table.T, found.T, strict=True))
+        return column(*values), column(*map(self._signal, found.T))
+
+    def _signal(self, values: Array, *, own: bool = False) -> SX:
+        if (values == values[0]).all():
+            return SX(float(values[0]))
+        for symbol, known in self._columns[own]:
+            if np.array_equal(known[:64], values[:64]) and np.array_equal(known, values):
+                return symbol
+        self._columns[own].append((SX.sym("column"), values))
+        return self._columns[own][-1][0]
+
+    def _table(self, own: bool) -> Array:
+        table = np.empty((self.length, len(self._columns[own])))
+        for position, (_, values) in enumerate(self._columns[own]):
+            table[:, position] = values
+        return table

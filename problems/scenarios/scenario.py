@@ -1,0 +1,43 @@
+"""What every kind of scenario gives the rest of the package."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from ...filters.arrays import Array
+from ..metrics.figures import Figures
+from ..metrics.metric import Request
+
+Data: TypeAlias = Literal["search", "validation", "final"]
+"""What the search sees; what scores its front; and what is left to score the chosen design."""
+
+
+@dataclass(frozen=True)
+class Scores:
+    figures: dict[Request, Figures]
+    distance: Array
+    """For a design without a figure: from 0 to 1, how far it seems from having one."""
+    reason: Callable[[int], str]
+    """Why that design has none."""
+
+
+class Scenario(ABC):
+    has_fresh_data = False
+    """Otherwise validation and final figures are those of the search."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.warnings: dict[str, None] = {}
+
+    @abstractmethod
+    def refusal(self, request: Request) -> str | None:
+        """Why it does not have this metric, or None if it does."""
+
+    @abstractmethod
+    def usual_requests(self) -> list[Request]:
+        """What is worth showing of a design, whatever the objectives."""
+
+    @abstractmethod
+    def score(self, values: Array, requests: Sequence[Request], data: Data, *, intervals: bool) -> Scores:
+        """For rows of parameter values."""

@@ -1,0 +1,100 @@
+"""Monte Carlo runs of the filter against a simulated world."""
+
+from collections.abc import Iterator, Mapping
+from itertools import islice, product
+
+import numpy as np
+
+from ...filters.arrays import Array
+from ...filters.errors import InputError
+from ..metrics.metric import SampledMetric
+from ..metrics.tally import Totals
+from ..symbolic.belief import Belief
+from ..symbolic.plant import Plant
+from .runs import GROUP, Runs
+from .sampled import Kernel, SampledScenario, Scoring
+from .scenario import Data
+from .source import Source
+from .threads import in_order, slices
+
+_MOST_DESIGNS_AT_ONCE = 128
+_TRACED_CHUNKS = 256
+
+
+class Simulation(SampledScenario):
+    has_fresh_data = True
+
+    def __init__(
+        self,
+        belief: Belief,
+        plant: Plant,
+        scoring: Scoring,
+        metrics: Mapping[str, SampledMetric],
+        workers: int,
+        seed: int,
+    ) -> None:
+        super().__init__(plant.world.scenario.name, belief, scoring, metrics, workers)
+        self.world, self._runs = plant.world, Runs(plant, belief.context.dt, seed)
+
+    def source(self, data: Data) -> Source:
+        return self._runs.source
+
+    def length(self, data: Data) -> int:
+        return self.world.scenario.steps
+
+    def traced_data(self, runs: int) -> Iterator[tuple[Array, Array]]:
+        for chunk in islice(self._runs.chunks("validation", 0), _TRACED_CHUNKS):
+            yield chunk.shared, chunk.own[:, :runs]
+
+    def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> tuple[Totals, Array]:
+        groups, slots = self._runs.groups(data), len(kernel.peaks)
+        # Several tasks for each thread even out the load, but a slice of its own repeats a group's world.
+        wanted = 1 if self.workers == 1 else -(-2 * self.workers // groups)
+        parts = slices(len(designs), max(wanted, -(-len(designs) // _MOST_DESIGNS_AT_ONCE)))
+        finished = in_order(
+            lambda task: self._group(kernel, designs[task[1]], data, task[0]),
+            product(range(groups), parts),
+            self.workers,
+        )
+        width = min(GROUP, self._runs.count(data))
+        nothing = np.zeros((len(designs), width))
+        totals, latest = Totals(np.zeros((slots, *nothing.shape)), kernel.peaks, nothing, nothing), nothing[:, 0]
+        for _ in range(groups):
+            results = np.concatenate(list(islice(finished, len(parts))), axis=1)
+            absent = width - results.shape[-1]
+            sums, failed_at, counted = np.split(np.pad(results, ((0, 0), (0, 0), (0, absent))) if absent else results, [slots, slots + 1])
+            survived = counted[0] * (failed_at[0] == 0)
+            totals += Totals(np.where(survived, sums, 0), kernel.peaks, survived, counted[0])
+            latest = np.maximum(latest, failed_at[0].max(axis=1))
+        if not self._runs.depends_on_design:
+            self._note_lost_runs(int(totals.counted[0].sum()), data)
+        return totals, latest
+
+    def _group(self, kernel: Kernel, designs: Array, data: Data, group: int) -> Array:
+        """(the slots, the sample of divergence, whether the run counts; designs; runs)"""
+        batch, done, slots = None, 0, len(kernel.peaks)
+        for shared, own, lost in self._runs.chunks(data, group):
+            batch = batch or kernel.program.start(designs, shared, own)
+            unscored = self.scoring.skip - done
+            if 0 < unscored <= len(own):
+                batch.advance(shared[:unscored], own[:unscored])
+                batch.clear(slots)
+                batch.advance(shared[unscored:], own[unscored:])
+            else:
+                batch.advance(shared, own)
+            done += len(own)
+            if done == self.length(data):
+                results = batch.results()
+                counted = 1 - (results[-1] if lost is None else np.broadcast_to(lost, results.shape[1:]))
+        return np.concatenate([results[: slots + 1], counted[None]])
+
+    def _note_lost_runs(self, counted: int, data: Data) -> None:
+        runs = self._runs.count(data)
+        if not counted:
+            raise InputError(
+                f"{self.world.key}: the plant blows up in every run, which no filter can mend. If it is unstable, "
+                "give the scenario `feedback` or fewer `steps`; otherwise check f, dt and x0."
+            )
+        if counted < runs:
+            lost = f"{runs - counted:,} of {runs:,} {data} runs"
+            self.warnings[f"In {self.name}, the plant blew up in {lost}. They are left out."] = None

@@ -1,0 +1,92 @@
+"""A filter joined to what feeds it, as a recursion that scores or traces it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import casadi as ca
+from casadi import SX
+
+from ...filters.algebra import masked, wrapped
+from ..compiler.recursion import Recursion, column
+from ..metrics.sample import Sample
+from ..metrics.tally import Tally
+from ..symbolic.calculus import replaced
+from ..symbolic.graph import Feed, FilterGraph
+
+Probe = Callable[[Sample], Mapping[str, SX]]
+"""Picks what a trace records."""
+_FINITE = 1e300
+
+
+@dataclass(frozen=True)
+class Source:
+    """The signals of one sample, as expressions of the data in `shared` and `own`, and of `state`."""
+
+    feed: Feed
+    truth: SX
+    known: SX
+    number: SX
+    """The sample's, from 1."""
+    shared: SX
+    own: SX
+    state: SX = field(default_factory=column)
+    """That of a world which is simulated alongside the filter. Its last entry says that the plant blew up."""
+    start: SX = field(default_factory=column)
+    following: SX = field(default_factory=column)
+
+
+class Assembly:
+    def __init__(self, graph: FilterGraph, source: Source, skip: int, diverged_above: SX | None) -> None:
+        self._graph, self._source = graph, source
+        self._outcome = outcome = graph.step(graph.design, source.feed)
+        angles = graph.belief.equations.state_angles[: source.truth.numel()]
+        error = masked(wrapped(outcome.estimate - source.truth, angles), source.known)
+        self.sample = Sample(
+            t=source.feed.t,
+            dt=source.feed.dt_last,
+            inputs=source.feed.u,
+            truth=source.truth,
+            known=source.known,
+            estimate=outcome.estimate,
+            error=error,
+            covariance=outcome.covariance,
+            measurement=source.feed.y,
+            present=source.feed.present,
+            innovation=outcome.innovation,
+            innovation_covariance=outcome.innovation_covariance,
+            correction=outcome.correction,
+            rejected=outcome.rejected,
+            extras=outcome.extras,
+        )
+        limit = SX(_FINITE) if diverged_above is None else diverged_above**2
+        sound = ca.sumsqr(error) <= (ca.if_else(source.number > skip, limit, _FINITE) if skip else limit)
+        if not source.known.is_one():
+            sound = ca.logic_and(sound, ca.sumsqr(outcome.estimate) <= _FINITE)
+        self._failed_at = SX.sym("failed_at")
+        self._fails = ca.if_else(ca.logic_or(self._failed_at, sound), self._failed_at, source.number)
+
+    def scoring(self, tally: Tally) -> Recursion:
+        """Its results: the tally's slots, the sample at which the run diverged or 0, and the source's state."""
+        counters = [*tally.memory, *tally.slots, (self._failed_at, self._fails)]
+        results = len(tally.slots) + 1 + self._source.state.numel()
+        # A world that runs alongside must reach its end, since its blowing up clears the filter.
+        halted = SX(0) if self._source.state.numel() else self._failed_at
+        return self._recursion(counters, results=results, halted=halted)
+
+    def tracing(self, traced: SX) -> Recursion:
+        """The last traced value is the sample at which the run diverged, or 0 until then."""
+        return self._recursion([(self._failed_at, self._fails)], traced=column(traced, self._fails))
+
+    def _recursion(self, counters: list[tuple[SX, SX]], **further: SX | int) -> Recursion:
+        graph, source = self._graph, self._source
+        symbols, following = (column(*part) for part in zip(*counters, strict=True))
+        start = replaced(graph.start(graph.design, source.feed), source.state, source.start)
+        return Recursion(
+            design=graph.design,
+            shared=source.shared,
+            own=source.own,
+            state=column(graph.state, symbols, source.state),
+            start=column(start, SX.zeros(symbols.numel()), source.start),
+            following=column(self._outcome.following, following, source.following),
+            **further,
+        )

@@ -1,0 +1,79 @@
+"""The exact steady state of a linear, time-invariant model."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...filters.arrays import Array
+from ...filters.errors import InputError
+from ...filters.steady.error import ErrorDynamics
+from ...filters.steady.system import LinearSystem, Observer
+from ..metrics.catalog import STEADY
+from ..metrics.figures import Figures
+from ..metrics.metric import Request
+from ..symbolic.belief import Belief
+from ..symbolic.linear import Linearized, is_linear_and_constant
+from ..symbolic.world import World
+from .existence import distance_from_existing, why_no_steady_state
+from .scenario import Data, Scenario, Scores
+
+
+class SteadyScenario(Scenario):
+    def __init__(self, belief: Belief, world: World) -> None:
+        super().__init__(world.scenario.name)
+        self.belief, self._world = belief, world
+        if belief.kind.steady is None:
+            raise InputError(
+                f"{world.key}.kind: the {belief.kind.name} filter has no exact steady state here. "
+                'Use kind = "simulation".'
+            )
+        self._observer = belief.kind.steady
+        truth = world.dynamics.colors.added_to(world.white)
+        if not (is_linear_and_constant(truth, world.context) and is_linear_and_constant(belief.equations, belief.context)):
+            raise InputError(
+                f"{world.key}.kind: a steady state needs a linear model whose matrices and noise do not change "
+                'with the time or the state. Use kind = "simulation".'
+            )
+        self._truth = Linearized(truth, {}, world.context)
+        self._feedback = world.feedback
+
+    def refusal(self, request: Request) -> str | None:
+        return None if request.metric in STEADY else f"a steady state has only {', '.join(STEADY)}"
+
+    def usual_requests(self) -> list[Request]:
+        return [Request(name) for name in STEADY]
+
+    def rows(self, request: Request) -> list[int]:
+        states = self.belief.context.model.states
+        return [states.index(name) for name in request.names or states]
+
+    def solved(self, values: Array) -> tuple[LinearSystem, Observer, ErrorDynamics]:
+        system = self.belief.linearized(values)
+        observer = self._observer(system)
+        K = np.where(observer.exists[:, None, None], observer.K, np.nan)
+        truth = self._truth(values)
+        feedback = np.pad(self._feedback, ((0, 0), (0, len(truth.labels) - truth.own)))
+        # NaN would count as a coupling, and draw the plant's states into every other design's error.
+        dynamics = ErrorDynamics.of(truth, system, np.nan_to_num(K), feedback)
+        A = np.where(observer.exists[:, None, None], dynamics.A, np.nan)
+        return system, observer, ErrorDynamics(A, np.broadcast_to(dynamics.W, A.shape))
+
+    def score(self, values: Array, requests: Sequence[Request], data: Data, *, intervals: bool) -> Scores:
+        system, observer, error = self.solved(values)
+        figures = {}
+        for request in requests:
+            rows = self.rows(request)
+            if request.metric == "j2_bound":
+                value = np.where(observer.exists, observer.P[:, rows, rows].sum(axis=1), np.nan)
+            else:
+                value = error.j2(rows) if request.metric == "j2" else error.jinf(rows)
+            figures[request] = Figures.bare(np.broadcast_to(value, len(values)))
+
+        def reason(design: int) -> str:
+            return why_no_steady_state(self.belief, values[design]) or (
+                "the plant is unstable and differs from the filter's model, so the error grows without bound. "
+                "Give the scenario `feedback`"
+            )
+
+        distance = distance_from_existing(self.belief.kind, system, observer)
+        return Scores(figures, np.broadcast_to(distance, len(values)), reason)
