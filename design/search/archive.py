@@ -1,0 +1,64 @@
+"""The best designs of all that a search has scored, whatever algorithm proposed them."""
+
+import numpy as np
+
+from ...filters.arrays import Array
+from ..selection.selectors import nondominated
+
+# Designs nearer than this, as a share of the front's extent, count as one.
+_SAME = 1e-4
+
+
+def positions(F: Array) -> Array:
+    """For even spacing: half linear and half logarithmic, so that a long tail does not take every point."""
+    low = F.min(axis=0)
+    linear = (F - low) / np.maximum(np.ptp(F, axis=0), 1e-3 * np.abs(F).max(axis=0) + 1e-300)
+    logs = np.log(np.where(low > 0, F, 1) / np.where(low > 0, low, 1))
+    return np.where(low > 0, (linear + logs / np.maximum(logs.max(axis=0), 1e-3)) / 2, linear)
+
+
+def evenly_spread(F: Array, count: int) -> Array:
+    """The rows of the ends and of points between them, in order of the first objective."""
+    order = np.lexsort(F.T[::-1])
+    points = positions(F[order])
+    if F.shape[1] == 2:
+        along = np.r_[0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()]
+        # Gaps in the front would swallow their share of the points, which the loop below then fills in.
+        first = [0, len(F) - 1, *np.searchsorted(along, np.linspace(0, along[-1], count)[1:-1])]
+    else:
+        first = list(points.argmin(axis=0))
+    chosen, distance = list[int](), np.full(len(F), np.inf)
+    while len(chosen) < count and distance.max() > _SAME:
+        row = int(first.pop(0) if first else distance.argmax())
+        if distance[row] > _SAME:
+            chosen.append(row)
+            distance = np.minimum(distance, np.linalg.norm(points - points[row], axis=1))
+    return np.asarray(order[np.sort(chosen)])
+
+
+class Archive:
+    def __init__(self, variables: int, objectives: int, size: int) -> None:
+        self.X, self.F, self._size = np.empty((0, variables)), np.empty((0, objectives)), size
+        self.nearest: Array | None = None
+        """The design that is least infeasible."""
+        self.violation = np.inf
+        self.admitted: list[Array] = []
+        """The objectives that entered, for the reader to empty."""
+
+    def add(self, X: Array, F: Array, G: Array) -> None:
+        violation = np.maximum(G, 0).sum(axis=1)
+        if violation.min() < self.violation:
+            self.nearest, self.violation = X[violation.argmin()], violation.min()
+        if self.violation > 0:
+            return
+        before = len(self.F)
+        X, F = np.vstack([self.X, X[violation == 0]]), np.vstack([self.F, F[violation == 0]])
+        kept = nondominated(F)
+        self.admitted.append(F[before:][kept[before:]])
+        self.X, self.F = X[kept], F[kept]
+        if len(self.F) > 4 * self._size:
+            self.X, self.F = self.spread(self._size)
+
+    def spread(self, count: int) -> tuple[Array, Array]:
+        rows = evenly_spread(self.F, count) if len(self.F) else np.empty(0, dtype=int)
+        return self.X[rows], self.F[rows]

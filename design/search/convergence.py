@@ -1,0 +1,70 @@
+"""The hypervolume by generation, and whether it has settled."""
+
+from collections import deque
+
+import moocore
+import numpy as np
+
+from ...filters.arrays import Array
+from ..selection.selectors import nondominated
+from .archive import Archive
+
+_PATIENCE = 20
+_LEAST_GAIN = 2e-4
+_REFERENCE = 1.1
+_EXACT_UP_TO = 4
+"""Objectives. With more, the hypervolume is estimated from fixed samples."""
+
+
+def hypervolume(z: Array) -> float:
+    """Of objectives scaled to [0, 1], as a share of the box up to the reference point."""
+    z = z[(z < _REFERENCE).all(axis=1)] / _REFERENCE
+    if not len(z):
+        return 0.0
+    if z.shape[1] == 1:
+        return float(1 - z.min())
+    if z.shape[1] <= _EXACT_UP_TO:
+        return float(moocore.hypervolume(z, ref=np.ones(z.shape[1])))
+    return float(moocore.hv_approx(z, ref=np.ones(z.shape[1]), nsamples=2048, seed=1))
+
+
+class Convergence:
+    def __init__(self, archive: Archive) -> None:
+        self._archive = archive
+        self._admitted: list[Array] = []
+        self._recent: deque[tuple[Array, float]] = deque(maxlen=_PATIENCE + 1)
+        self._first: Array | None = None
+
+    def note_generation(self) -> None:
+        archive = self._archive
+        self._admitted.append(np.vstack([archive.F[:0], *archive.admitted]))
+        archive.admitted.clear()
+        self._recent.append((archive.F, archive.violation))
+        if self._first is None and len(archive.F):
+            self._first = archive.F.max(axis=0)
+
+    def _scaled(self, F: Array) -> Array:
+        """By the present front. Where that is a point, by the way that the search has come."""
+        front = self._archive.F
+        ideal = front.min(axis=0)
+        way = 0 if self._first is None else self._first - ideal
+        span = np.maximum(np.ptp(front, axis=0), way if len(front) == 1 else 1e-3 * way)
+        return np.asarray((F - ideal) / np.maximum(span, 1e-9 * np.abs(ideal) + 1e-100))
+
+    @property
+    def settled(self) -> bool:
+        (earlier, violation), now = self._recent[0], self._archive.F
+        if len(self._recent) <= _PATIENCE:
+            return False
+        if not len(now):
+            return len(self._admitted) > 2 * _PATIENCE and self._archive.violation >= violation
+        return hypervolume(self._scaled(earlier)) >= (1 - _LEAST_GAIN) * hypervolume(self._scaled(now))
+
+    def history(self) -> list[float]:
+        front, history = self._archive.F[:0], list[float]()
+        for admitted in self._admitted if len(self._archive.F) else ():
+            if len(admitted):
+                front = np.vstack([front, admitted])
+                front = front[nondominated(front)]
+            history.append(history[-1] if history and not len(admitted) else hypervolume(self._scaled(front)))
+        return history

@@ -1,0 +1,1 @@
+"""Choosing one design of a front."""

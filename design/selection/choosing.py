@@ -1,0 +1,86 @@
+"""Applies a rule to the fronts of a run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...filters.arrays import Array
+from ...filters.errors import InputError, suggestion
+from ...problems.metrics.objectives import Limit, Objective
+from ...reports.content import Design, Front
+from ...reports.formatting import number
+from ...reports.lookup import score
+from .rule import Rule, as_in_study
+from .selectors import SELECTORS, least, nondominated, scaled
+
+
+@dataclass(frozen=True)
+class Pick:
+    front: Front
+    design: Design
+    method: str
+    reason: str
+    candidates: list[Design]
+    """Those that were chosen among: the best by validated figures that meet the limits."""
+    z: Array
+    unmet: str | None
+    """Says so if no design meets the limits, and the nearest was taken."""
+
+
+def figure(design: Design, text: str, objectives: list[str]) -> float:
+    """Any objective, or any metric that the run has stored; validated where possible."""
+    if (name := as_in_study(text, objectives)) in objectives:
+        return score(design, name).value
+    wanted = Objective.parse(text, design.scenarios, "limits")
+    found = [
+        metrics[str(wanted.request)].value
+        for scenario, metrics in design.scenarios.items()
+        if wanted.scenario in (None, scenario) and str(wanted.request) in metrics
+    ]
+    if not found:
+        stored = dict.fromkeys([*objectives, *(name for metrics in design.scenarios.values() for name in metrics)])
+        raise InputError(f"limits: this run has no figure for {text!r}. {suggestion(text, stored)}")
+    return float(np.max(found) if wanted.worst else np.mean(found))
+
+
+def _excess(designs: Sequence[Design], limits: Sequence[Limit], objectives: list[str]) -> Array:
+    total = np.zeros(len(designs))
+    for limit in limits:
+        values = np.array([figure(design, limit.subject, objectives) for design in designs])
+        total += np.nan_to_num(np.maximum(limit.excess(values), 0), nan=np.inf)
+    return total
+
+
+def choose(fronts: Sequence[Front], rule: Rule, objectives: list[str], constraints: Sequence[Limit]) -> Pick:
+    """`fronts` compete with each other, and at least one of them has a design."""
+    designs = [design for front in fronts for design in front.designs]
+    F = np.array([[score(design, name).value for name in objectives] for design in designs])
+    usable, unmet = np.isfinite(F).all(axis=1), None
+    if not usable.any():
+        F, usable = np.array([[design.search[name] for name in objectives] for design in designs]), ~usable
+    for limits in (constraints, rule.limits):
+        excess = np.where(usable, _excess(designs, limits, objectives), np.nan)
+        usable = excess == np.nanmin(excess)
+        if np.nanmin(excess) > 0:
+            nearest = designs[int(usable.argmax())]
+            found = ", ".join(f"{each.subject} = {number(figure(nearest, each.subject, objectives))}" for each in limits)
+            wanted = " and ".join(each.text for each in limits)
+            unmet = f"No design meets {wanted}{' in validation' if nearest.validation else ''}. The nearest has {found}."
+    rows = np.flatnonzero(usable)
+    rows = rows[nondominated(F[rows])]
+    rows = rows[np.lexsort(F[rows].T[::-1])]
+    z = scaled(F[rows])
+    within = " and ".join(limit.text for limit in rule.limits)
+    if rule.method == "limits":
+        row, reason = least(z[:, rule.minimize], z), f"it has the best {objectives[rule.minimize]}"
+    elif len(rows) == 1:
+        row, reason = 0, "no other design is better in any objective"
+    else:
+        row, reason = SELECTORS[rule.method](z, rule.weights)
+    if within:
+        reason = f"it comes nearest to {within}" if unmet else f"of the designs with {within}, {reason}"
+    design = designs[rows[row]]
+    front = next(front for front in fronts if any(each is design for each in front.designs))
+    sentence = f"Design {design.id} is chosen because {reason}."
+    return Pick(front, design, rule.method, sentence, [designs[each] for each in rows], z, unmet)

@@ -1,0 +1,68 @@
+"""Finding and reading a study file."""
+
+import codecs
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from ...filters.errors import InputError, suggestion
+from ...problems import limits
+from ..examples import example_paths
+
+_MARKS = (
+    *((mark, "utf-32") for mark in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)),
+    *((mark, "utf-16") for mark in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)),
+)
+
+
+def study_path(source: str | Path) -> Path:
+    """A file of that name comes before a bundled example."""
+    path, examples = Path(source), example_paths()
+    try:
+        if path.is_file() or (str(source) not in examples and path.exists() and not path.is_dir()):
+            return path
+        if str(source) in examples:
+            return examples[str(source)]
+        if path.is_dir():
+            raise InputError(f"{source}: this is a folder. Name the study file.")
+    except (OSError, ValueError):
+        pass
+    hint = suggestion(path.stem, examples)
+    raise InputError(f"{source}: there is no such file, nor a bundled example of that name. {hint}")
+
+
+def study_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.STUDY_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: it cannot be read ({error.strerror}).") from None
+    if len(data) > limits.STUDY_BYTES:
+        raise InputError(f"{path}: a study may have {limits.STUDY_BYTES:,} bytes. Is this a log, not a study?")
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}, line {line}: the text is in no encoding that is known. Save it as UTF-8.") from None
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if b"\0" in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def study_tables(text: str, name: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        hint = "Correct the TOML there; an expression or other text needs straight quotes."
+        raise InputError(f"{name}: {error!s:.200}. {hint}") from None

@@ -1,0 +1,79 @@
+"""From a file or from tables to a study in which every fault has been looked for."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...filters.errors import InputError, Problems
+from ...problems import limits
+from ...problems.blueprint import Extensions
+from ...problems.metrics.objectives import Limit
+from ...problems.spec.names import check_distinct, check_known
+from ..selection.rule import Rule
+from .definition import Definition
+from .files import study_path, study_tables, study_text
+from .logs import read_logs
+from .schema import StudySpec
+from .validation import checked_study
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def load_file(source: str | Path, extensions: Extensions) -> Definition:
+    path = study_path(source)
+    text = study_text(path)
+    return load_tables(study_tables(text, str(source)), text, str(source), path.parent, {}, extensions)
+
+
+def load_tables(
+    tables: dict[str, Any],
+    text: str,
+    name: str,
+    folder: Path,
+    frames: Mapping[str, "pd.DataFrame"],
+    extensions: Extensions,
+) -> Definition:
+    problems, dropped = Problems(), set[str]()
+    with problems.gathering():
+        spec, dropped = checked_study(tables, problems)
+        mended = len(problems.found)
+        logs = read_logs(spec, folder, frames, problems)
+        definition = Definition(spec, text, name, logs, extensions, spec.search.seed)
+        _check_references(spec, problems)
+        _check_tunings(definition, problems)
+        # A key that was left out for being wrong is not missing too.
+        problems.found[mended:] = [each for each in problems.found[mended:] if each.split(":")[0] not in dropped]
+    if problems.found:
+        raise InputError(*(f"{name}: {problem}" for problem in problems.found))
+    return definition
+
+
+def _check_references(spec: StudySpec, problems: Problems) -> None:
+    check_known(spec.sweep, spec.constants, "constant", "sweep", problems)
+    for name, values in spec.sweep.items():
+        check_distinct(map(repr, values), f"sweep.{name}", problems)
+    fronts = math.prod(map(len, spec.sweep.values())) * max(1, len(spec.filters))
+    if fronts > limits.FRONTS:
+        raise InputError(f"sweep: it makes {fronts:,} fronts, and the limit is {limits.FRONTS:,}. Sweep fewer values.")
+    if grid := spec.analyses.divergence_map:
+        key, simulations = "analyses.divergence_map", [each.name for each in spec.scenarios if each.kind == "simulation"]
+        check_known(grid.constants | grid.plant, spec.constants, "constant", key, problems)
+        check_known(filter(None, [grid.scenario]), simulations, "simulation", f"{key}.scenario", problems)
+        if not simulations:
+            problems.add(f'{key}: it needs a scenario of kind = "simulation". Add one.')
+
+
+def _check_tunings(definition: Definition, problems: Problems) -> None:
+    spec = definition.spec
+    with problems.gathering():
+        Rule.of(spec.select, definition, "select.")
+    for case in definition.cases:
+        with problems.gathering():
+            tuning = definition.tuning(case)
+            for number, text in enumerate(spec.select.limits, 1):
+                key = f"select.limits[{number}]"
+                tuning.goal(Limit.parse(text, key).subject, key)
+        if problems.found and case.filter == len(definition.filter_names) - 1:
+            return
