@@ -1,18 +1,14 @@
 """Finding and reading a study file."""
 
-import codecs
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from ...filters.errors import InputError, suggestion
 from ...problems import limits
+from ...problems.logs.decoding import decode
 from ..examples import example_paths
 
-_MARKS = (
-    *((mark, "utf-32") for mark in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)),
-    *((mark, "utf-16") for mark in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)),
-)
 
 
 def study_path(source: str | Path) -> Path:
@@ -39,25 +35,7 @@ def study_text(path: Path) -> str:
         raise InputError(f"{path}: it cannot be read ({error.strerror}).") from None
     if len(data) > limits.STUDY_BYTES:
         raise InputError(f"{path}: a study may have {limits.STUDY_BYTES:,} bytes. Is this a log, not a study?")
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise InputError(f"{path}, line {line}: the text is in no encoding that is known. Save it as UTF-8.") from None
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    if b"\0" in data[:2]:
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    return decode(data, str(path))
 
 
 def study_tables(text: str, name: str) -> dict[str, Any]:

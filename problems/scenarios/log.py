@@ -13,7 +13,7 @@ from ..metrics.metric import SampledMetric
 from ..metrics.tally import Totals
 from ..spec.scenarios import ScenarioSpec
 from ..symbolic.belief import Belief
-from .recording import Recording
+from .recording import Recording, clock_warnings
 from .sampled import Kernel, SampledScenario, Scoring
 from .scenario import Data
 from .source import Source
@@ -53,6 +53,8 @@ class LogScenario(SampledScenario):
         workers: int,
     ) -> None:
         super().__init__(spec.name, belief, scoring, metrics, workers)
+        for record in filter(None, logs):
+            self.warnings |= dict.fromkeys([*record.warnings, *clock_warnings(record, belief, spec.name)])
         recording = Recording(logs.search, belief)
         seen = recording.length - round((spec.holdout or 0) * recording.length)
         if spec.skip >= seen:

@@ -1,8 +1,10 @@
 """A log's record as data for the kernel. What is the same at every sample becomes a constant."""
 
+import casadi as ca
 import numpy as np
 from casadi import SX
 
+from ...filters.algebra import depends
 from ...filters.arrays import Array
 from ..compiler.recursion import column
 from ..logs.record import Record
@@ -10,6 +12,9 @@ from ..symbolic.belief import Belief
 from ..symbolic.context import Stamps
 from ..symbolic.graph import Feed
 from .source import Source
+
+_UNEVEN = 1.05
+_VERY_UNEVEN = 1.9
 
 
 def intervals_of(record: Record) -> Array:
@@ -65,3 +70,26 @@ class Recording:
         for position, (_, values) in enumerate(self._columns[own]):
             table[:, position] = values
         return table
+
+
+def clock_warnings(record: Record, belief: Belief, scenario: str) -> list[str]:
+    """Where the model cannot follow the log's time stamps."""
+    intervals, context, equations = intervals_of(record), belief.context, belief.equations
+    if not len(intervals):
+        return []
+    spread = f"{intervals.min():.4g} s to {intervals.max():.4g} s"
+    if intervals.max() <= _UNEVEN * intervals.min():
+        return []
+    if depends(equations.process_covariance, context.dt_next):
+        follows = depends(equations.f, context.dt_next) or ca.is_equal(equations.f, equations.x, 2)
+        fault = None if follows else "f does not use dt"
+    elif depends(equations.f, context.dt_next):
+        fault = "Q is the same for each" if intervals.max() > _VERY_UNEVEN * np.median(intervals) else None
+    else:
+        fault = "neither f nor Q uses dt"
+    if fault is None:
+        return []
+    return [
+        f"In {scenario} the samples are {spread} apart, but {fault}, so the model cannot follow the varying dt. "
+        "Write f with dt or set continuous = true, and give Qc in place of Q."
+    ]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...filters.arrays import Array
 from ...filters.errors import InputError
-from ..metrics.metric import SampledMetric
+from ..metrics.metric import Request, SampledMetric
 from ..metrics.tally import Totals
 from ..symbolic.belief import Belief
 from ..symbolic.plant import Plant
@@ -47,7 +47,25 @@ class Simulation(SampledScenario):
             yield chunk.shared, chunk.own[:, :runs]
 
     def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> tuple[Totals, Array]:
-        groups, slots = self._runs.groups(data), len(kernel.peaks)
+        groups = self._by_group(kernel, designs, data)
+        totals, latest = next(groups)
+        for more, failed_at in groups:
+            totals, latest = totals + more, np.maximum(latest, failed_at)
+        if not self._runs.depends_on_design:
+            self._note_lost_runs(int(totals.counted[0].sum()), data)
+        return totals, latest
+
+    @np.errstate(all="ignore")
+    def by_run(self, values: Array, request: Request, data: Data) -> Array:
+        """(designs, runs): the metric of each run by itself, and NaN for one that did not survive."""
+        kernel = self._kernel((request,), self.source(data))
+        groups = self._by_group(kernel, self.graph.designs(values), data)
+        parts = [np.where(totals.survived, kernel.finishes[0](totals), np.nan) for totals, _ in groups]
+        return np.hstack(parts)[:, : self._runs.count(data)]
+
+    def _by_group(self, kernel: Kernel, designs: Array, data: Data) -> Iterator[tuple[Totals, Array]]:
+        """Each run of a group is a batch. The last group is filled up with runs that do not count."""
+        groups, slots, width = self._runs.groups(data), len(kernel.peaks), min(GROUP, self._runs.count(data))
         # Several tasks for each thread even out the load, but a slice of its own repeats a group's world.
         wanted = 1 if self.workers == 1 else -(-2 * self.workers // groups)
         parts = slices(len(designs), max(wanted, -(-len(designs) // _MOST_DESIGNS_AT_ONCE)))
@@ -56,19 +74,14 @@ class Simulation(SampledScenario):
             product(range(groups), parts),
             self.workers,
         )
-        width = min(GROUP, self._runs.count(data))
-        nothing = np.zeros((len(designs), width))
-        totals, latest = Totals(np.zeros((slots, *nothing.shape)), kernel.peaks, nothing, nothing), nothing[:, 0]
         for _ in range(groups):
             results = np.concatenate(list(islice(finished, len(parts))), axis=1)
-            absent = width - results.shape[-1]
-            sums, failed_at, counted = np.split(np.pad(results, ((0, 0), (0, 0), (0, absent))) if absent else results, [slots, slots + 1])
-            survived = counted[0] * (failed_at[0] == 0)
-            totals += Totals(np.where(survived, sums, 0), kernel.peaks, survived, counted[0])
-            latest = np.maximum(latest, failed_at[0].max(axis=1))
-        if not self._runs.depends_on_design:
-            self._note_lost_runs(int(totals.counted[0].sum()), data)
-        return totals, latest
+            if absent := width - results.shape[-1]:
+                results = np.pad(results, ((0, 0), (0, 0), (0, absent)))
+            failed_at, counted = results[slots:]
+            survived = counted * (failed_at == 0)
+            sums = np.where(survived, results[:slots], 0)
+            yield Totals(sums, kernel.peaks, survived, counted), failed_at.max(axis=1)
 
     def _group(self, kernel: Kernel, designs: Array, data: Data, group: int) -> Array:
         """(the slots, the sample of divergence, whether the run counts; designs; runs)"""

@@ -80,11 +80,11 @@ class ModelSpec(Table):
 class NoiseSpec(Table):
     """What the world does. Simulations and the steady state need it; logs do not."""
 
-    Q: Covariance | None = None
+    Q: Matrix | None = None
     """The covariance of the process noise w, per step."""
-    Qc: Covariance | None = None
+    Qc: Matrix | None = None
     """In place of Q: the spectral density of continuous process noise."""
-    R: Covariance | None = None
+    R: Matrix | None = None
     """The covariance of the measurement noise v."""
     color: Matrix | None = None
     """ζ or Ψ in v⁺ = Ψ v + ε. R is then the covariance of ε."""
@@ -101,6 +101,12 @@ class FilterSpec(NoiseSpec):
     """The kind of filter."""
     name: Name | None = None
     """Tells the entries of `[[filters]]` apart. Default: the kind."""
+    Q: Covariance | None = None
+    """The process noise per step."""
+    Qc: Covariance | None = None
+    """In place of Q: its spectral density."""
+    R: Covariance | None = None
+    """The measurement noise."""
     x0: Vector | None = None
     """The guess of the first state. An output's name stands for its first measurement. Default: `model.x0`."""
     P0: Covariance | None = None

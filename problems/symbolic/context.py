@@ -14,7 +14,7 @@ from ..compiler.recursion import column
 from ..spec.filters import Entry
 from ..spec.model import ModelSpec
 from ..spec.values import TunedCovariance
-from .calculus import replaced
+from .calculus import numerical, replaced
 from .conditions import POSITIVE, SYMMETRIC, Condition, Rule
 from .covariances import free_covariance, scaled_covariance
 from .expressions import ExpressionError, Scope
@@ -83,6 +83,15 @@ class Context:
         """At t = 0 and the typical dt."""
         clock = column(self.t, self.dt_last, self.dt_next)
         return replaced(expression, clock, column(0, self.dt, self.dt))
+
+    def at_rest(self, expression: SX, x: SX, point: SX, inputs: float = 0) -> SX:
+        """At the start and with the state x at a point, so that only parameters are left in it."""
+        expression = replaced(replaced(self.at_start(expression), x, point), self.u, inputs)
+        # Ones, because a range or a bearing has no derivative at zero.
+        return replaced(expression, self.first, 1)
+
+    def typical_dt(self, design: Array) -> float:
+        return float(numerical(self.dt, self.unknowns.vector)(design[None]).item())
 
     def of_design_alone(self, expression: SX) -> bool:
         known = {symbol.element_hash() for symbol in self.unknowns.symbols.values()}

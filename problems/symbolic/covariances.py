@@ -48,8 +48,7 @@ def free_covariance(
 
 
 def _stem(key: str) -> str:
-    table, _, name = key.rpartition(".")
-    return f"noise_{name}" if table == "noise" else name
+    return key.rpartition(".")[2]
 
 
 def _magnitude(spec: TunedCovariance, key: str, label: str, baseline: float | None) -> Parameter:

@@ -59,7 +59,8 @@ def _packed(state: State, mirrored: Mapping[str, bool]) -> SX:
 
 
 class FilterGraph:
-    def __init__(self, belief: Belief) -> None:
+    def __init__(self, belief: Belief, guess: SX | None = None) -> None:
+        """`guess` is symbols that replace the user's x0. They are then the last entries of `design`."""
         self.belief, context, equations = belief, belief.context, belief.equations
         outputs = equations.h.numel()
         y, present = SX.sym("y", outputs), SX.sym("present", outputs)
@@ -68,7 +69,10 @@ class FilterGraph:
         if belief.starts_steady:
             P0 = ca.triu2symm(SX.sym("P0", ca.Sparsity.upper(equations.x.numel())))
             self.design = column(self.design, _packed({"P": P0}, {"P": True}))
-        start = belief.kind.start(self._model(SX.ones(outputs)), equations.x0, P0)
+        x0 = equations.x0
+        if guess is not None:
+            x0, self.design = column(guess, *ca.vertsplit(x0)[guess.numel() :]), column(self.design, guess)
+        start = belief.kind.start(self._model(SX.ones(outputs)), x0, P0)
         start = {key: context.at_start(SX(value)) for key, value in start.items()}
         mirrored = {key: _is_mirrored(value) for key, value in start.items()}
         while True:

@@ -10,7 +10,7 @@ from ...filters.arrays import Array
 from ...filters.model import Equations
 from ...filters.steady.system import LinearSystem
 from ..compiler.recursion import column
-from .calculus import is_affine, jacobian, numerical, replaced
+from .calculus import is_affine, jacobian, numerical
 from .context import Context
 
 
@@ -22,15 +22,13 @@ def is_linear_and_constant(equations: Equations, context: Context) -> bool:
 
 class Linearized:
     def __init__(
-        self, equations: Equations, options: Mapping[str, Any], context: Context, at: SX | None = None
+        self, equations: Equations, options: Mapping[str, Any], context: Context, at: SX | None = None, inputs: float = 0
     ) -> None:
         """`at` is the state to linearise at. By default it is the first."""
         point = equations.x0 if at is None else at
 
         def at_rest(matrix: SX) -> SX:
-            matrix = replaced(context.at_start(matrix), equations.x, point)
-            # Ones, because a range or a bearing has no derivative at zero.
-            return replaced(replaced(matrix, context.u, 0), context.first, 1)
+            return context.at_rest(matrix, equations.x, point, inputs)
 
         matrices = {
             **{name: getattr(equations, name) for name in ("F", "H", "R", "Bd")},

@@ -56,7 +56,7 @@ class World:
         try:
             with warnings.catch_warnings(action="ignore"):
                 if model.continuous:
-                    poles = np.exp(poles * context.unknowns.across_ranges(context.dt)[0, 0, 0])
+                    poles = np.exp(poles * context.typical_dt(typical[0]))
                 gain[driven] = -place_poles(F, B, poles).gain_matrix
                 if not np.allclose(np.poly(F + B @ gain[driven]), np.poly(poles), atol=1e-6):
                     raise ValueError

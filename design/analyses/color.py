@@ -1,0 +1,57 @@
+"""What coloured sensor noise does to a design."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ...reports.content import Analysis, Lines
+from ..studies.definition import Case, Definition
+from .variants import varied
+
+
+def _applies(definition: Definition, case: Case) -> bool:
+    spec = definition.spec
+    kinds = {each.name: each.kind for each in spec.scenarios}
+    if spec.noise.color is None or not spec.analyses.colors:
+        return False
+    goal = definition.tuning(case).goals[spec.search.objectives[0]]
+    return all(kinds[name] in ("steady_state", "simulation") for name in goal.scenarios)
+
+
+def _scored(
+    definition: Definition, case: Case, parameters: Mapping[str, float], color: float, believed: float | None
+) -> list[float]:
+    belief = None if believed is None else {"color": believed}
+    tuning = varied(definition, case, noise={"color": color}, belief=belief)
+    figures = tuning.assess(tuning.space.row(parameters)[None], "validation").figures
+    return [float(figures[text].value[0]) for text in tuning.objectives]
+
+
+def cost_of_white(definition: Definition, case: Case, parameters: Mapping[str, float], whose: str) -> Analysis | None:
+    # A gain has a row for each state, those of the noise too, so it fits one noise model alone.
+    if not _applies(definition, case) or any(key.family for key in definition.filters[case.filter].kind.keys.values()):
+        return None
+    colors, objective = definition.spec.analyses.colors, definition.spec.search.objectives[0]
+    modelled = np.array([_scored(definition, case, parameters, color, color)[0] for color in colors])
+    white = np.array([_scored(definition, case, parameters, color, 0)[0] for color in colors])
+    columns = {"ζ": colors, "colour modelled": modelled, "taken for white": white}
+    with np.errstate(all="ignore"):
+        table = pd.DataFrame(columns | {"cost, %": 100 * (white - modelled) / np.abs(modelled)})
+    text = (
+        f"The {objective} of {whose} when the sensor noise has colour ζ: with the colour in the filter's model, and "
+        "with the noise taken for white with covariance R. A gap means that the filter does not exist there."
+    )
+    lines = Lines("ζ", ["colour modelled", "taken for white"], objective)
+    return Analysis("white_noise", "What it costs to treat the noise as white", text, table, lines)
+
+
+def untold_colors(definition: Definition, case: Case, parameters: Mapping[str, float]) -> Analysis | None:
+    if not _applies(definition, case):
+        return None
+    colors, objectives = definition.spec.analyses.colors, definition.spec.search.objectives
+    table = pd.DataFrame([_scored(definition, case, parameters, color, None) for color in colors], columns=objectives)
+    table.insert(0, "true ζ", colors)
+    text = "The chosen filter, unchanged, when the true colour of the sensor noise is not the one that it was told."
+    lines = Lines("true ζ", objectives, "objective")
+    return Analysis("true_color", "The chosen filter under other noise colours", text, table, lines)

@@ -1,0 +1,41 @@
+"""The tuning of a study that is changed in one respect, for analyses that ask "what if"."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ...problems.spec.model import FilterSpec, ParameterSpec
+from ...problems.spec.scenarios import ScenarioSpec
+from ...problems.tuning import Tuning
+from ..studies.definition import Case, Definition
+
+
+def varied(
+    definition: Definition,
+    case: Case,
+    *,
+    noise: Mapping[str, Any] | None = None,
+    belief: Mapping[str, Any] | None = None,
+    only: tuple[ScenarioSpec, str] | None = None,
+    further_parameters: Mapping[str, Sequence[float]] | None = None,
+) -> Tuning:
+    """The filter keeps the noise that it believed, whatever `noise` does to the world's.
+
+    `only` is a scenario and an objective to take the place of the study's.
+    """
+    spec, named = definition.spec, definition.filters[case.filter]
+    own = (*FilterSpec.model_fields, *named.kind.keys)
+    keys = {"color": 0} | {key: entry.value for key, entry in named.settings.entries.items() if key in own}
+    space = definition.tuning(case).space
+    parameters = {name: each for name, each in spec.parameters.items() if name in space.names}
+    for name, values in (further_parameters or {}).items():
+        parameters[name] = ParameterSpec.model_construct(low=min(values), high=max(values))
+    changes = {
+        "noise": spec.noise.model_copy(update=noise),
+        "filter": FilterSpec.model_validate(keys | dict(belief or {})),
+        "filters": [],
+        "parameters": parameters,
+        "scenarios": [only[0]] if only else spec.scenarios,
+    }
+    blueprint = replace(definition.blueprint(case), spec=spec.model_copy(update=changes), filter=0, constraints=())
+    return Tuning(replace(blueprint, objectives=(only[1],)) if only else blueprint, definition.workers)

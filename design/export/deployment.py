@@ -1,0 +1,35 @@
+"""One design as it is deployed: the filter without the scenarios that it was tuned in."""
+
+from collections.abc import Mapping
+
+from ...filters.errors import InputError
+from ...problems.scenarios.recording import stamps_of
+from ...problems.symbolic.belief import Belief
+from ...problems.symbolic.context import Stamps
+from ..studies.definition import Case, Definition
+
+LONGEST_INTERVAL = 64
+"""In typical intervals: a continuous linear model is exact across gaps at least this long."""
+
+
+class Deployment:
+    def __init__(self, definition: Definition, case: Case, parameters: Mapping[str, float]) -> None:
+        if definition.spec.model is None:
+            raise InputError("the study has a black box and no model, so there is no filter to deploy.")
+        self.definition, self.model, self.parameters = definition, definition.spec.model, dict(parameters)
+        self.name, self._tuning = definition.filter_names[case.filter], definition.tuning(case)
+        self.values = self._tuning.space.row(parameters)
+        self.constants = definition.spec.constants | dict(case.constants)
+        self.stamps = stamps_of(*(logs.search for logs in definition.logs.values()))
+        """None unless it was tuned on time stamps, and so takes dt at each step."""
+
+    def belief(self, other: Stamps | None = None) -> Belief:
+        """`other` is the clock of a log that the filter is to run on."""
+        first, *rest = (each.constants for each in self.definition.spec.scenarios)
+        common = {name: value for name, value in first.items() if all(each.get(name) == value for each in rest)}
+        stamps = None
+        if known := [each for each in (self.stamps, other) if each]:
+            typical = known[0].typical
+            stamps = Stamps(typical, max(LONGEST_INTERVAL * typical, *(each.longest for each in known)))
+        builder = self._tuning.builder
+        return builder.belief(builder.overridden(common, "constants"), stamps)

@@ -1,0 +1,47 @@
+"""A design's matrices and gains, as JSON holds them."""
+
+from typing import Any
+
+import numpy as np
+
+from ...filters.algebra import depends
+from ...filters.arrays import Array
+from ...problems.symbolic.calculus import numerical
+from ...problems.symbolic.linear import is_linear_and_constant
+from .deployment import Deployment
+
+
+def _rows(matrix: Array) -> Any:
+    return np.where(np.isfinite(matrix), matrix + 0.0, None).tolist()  # type: ignore[call-overload]
+
+
+@np.errstate(all="ignore")
+def gains_and_matrices(deployment: Deployment) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The gains are those of the steady state, and empty for a filter that has none."""
+    belief, values = deployment.belief(), deployment.values[None]
+    context, equations, system = belief.context, belief.equations, belief.linearized(values)
+    constant, known = is_linear_and_constant(equations, context), belief.known_inputs
+    matrices: dict[str, Any] = {
+        "states": list(system.labels),
+        "inputs": [deployment.model.inputs[i] for i in known],
+        "outputs": deployment.model.outputs,
+        "dt": context.typical_dt(deployment.values),
+        "linearised_at_x0": not constant,
+        **{name: _rows(getattr(system, name)[0]) for name in ("F", "H", "Q", "R", "Bd")},
+        **{name: _rows(getattr(system, name)[0][:, known]) for name in ("B", "D")},
+    }
+    for name, start in (("x0", equations.x0), ("P0", equations.P0)):
+        numbers = None
+        if not depends(start, context.first):
+            numbers = numerical(context.at_rest(start, equations.x, equations.x0), context.unknowns.vector)(values)[0]
+        matrices[name] = None if numbers is None else _rows(numbers[:, 0] if name == "x0" else numbers)
+    options = {name: _rows(value[0]) for name, value in system.options.items()}
+    matrices["options"] = {name: value[0][0] if belief.kind.keys[name].type == "number" else value for name, value in options.items()}
+    gains: dict[str, Any] = {}
+    if constant and belief.kind.steady and (observer := belief.kind.steady(system)).exists[0]:
+        gains["predictor_gain"], matrices["P_steady"] = _rows(observer.K[0]), _rows(observer.P[0])
+        if observer.filter_gain is not None:
+            gains["filter_gain"] = _rows(observer.filter_gain[0])
+        if belief.starts_steady:
+            matrices["P0"] = matrices["P_steady"]
+    return gains, matrices

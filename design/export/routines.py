@@ -1,0 +1,87 @@
+"""The tuned graph, cut into the routines that exported code calls. No language is chosen yet.
+
+A step learns the time since the last sample, but a prediction needs the time to the next. So whatever depends
+on that is put off to the start of the following step, and `memory` carries the rest until then.
+"""
+
+from dataclasses import dataclass
+
+import casadi as ca
+import numpy as np
+from casadi import SX
+
+from ...filters.errors import InputError
+from ...problems.compiler.recursion import column
+from ...problems.compiler.tape import Tape
+from ...problems.scenarios.existence import why_no_steady_state
+from ...problems.symbolic.calculus import replaced
+from ...problems.symbolic.graph import Feed, FilterGraph
+from .deployment import Deployment
+
+
+@dataclass(frozen=True)
+class Routine:
+    name: str
+    inputs: dict[str, list[int]]
+    """The node of each entry of each array."""
+    outputs: dict[str, list[int]]
+
+
+class Routines:
+    def __init__(self, deployment: Deployment) -> None:
+        belief, model = deployment.belief(), deployment.model
+        context, n, m = belief.context, len(model.states), len(model.outputs)
+        self.inputs = [model.inputs[i] for i in belief.known_inputs]
+        self.dt, self.takes_dt = context.typical_dt(deployment.values), deployment.stamps is not None
+        sizes = {"guess": n, "first": m, "y": m, "present": m, "u": len(self.inputs), "clock": 2, "interval": 1}
+        given = {name: SX.sym(name, size) for name, size in sizes.items()}
+        graph = FilterGraph(belief, given["guess"])
+        self.extras, given["state"] = graph.extras, graph.state
+        u = SX.zeros(len(model.inputs))
+        for position, row in enumerate(belief.known_inputs):
+            u[row] = given["u"][position]
+        feed = Feed(given["y"], given["present"], u, *ca.vertsplit(given["clock"]), given["interval"], given["first"])
+        numbers = graph.designs(deployment.values[None])[0]
+        if not np.isfinite(numbers).all():
+            raise InputError(f"this design cannot be deployed: {why_no_steady_state(belief, deployment.values)}.")
+        design = column(*numbers, given["guess"])
+        step, fixed = graph.step(design, feed), column(context.unknowns.vector, context.first)
+        results = {
+            "x": step.estimate,
+            "P": step.covariance.T,
+            "innovation": step.innovation,
+            "innovation_variance": ca.diag(step.innovation_covariance),
+            "rejected": step.rejected,
+            "extras": step.extras,
+        }
+        computed = {
+            "guess": replaced(belief.equations.x0[:n], fixed, column(*deployment.values, given["first"])),
+            "start": graph.start(design, feed),
+            "following": step.following,
+            **results,
+        }
+        self.tape = tape = Tape(list(given.values()), [column(each) for each in computed.values()])
+        inputs, outputs = dict(zip(given, tape.inputs, strict=True)), dict(zip(computed, tape.outputs, strict=True))
+        late = tape.reached(inputs["interval"])
+        if any(node in late for name in results for node in outputs[name]):
+            raise InputError("the filter's estimate depends on the time to the next sample, which is not known in use.")
+        pending = [node for node in tape.needed(outputs["following"]) if node in late]
+        carried = {*outputs["following"], *(each for node in pending for each in tape.nodes[node].arguments)} - late
+        memory = sorted(node for node in carried if tape.nodes[node].operation != "constant")
+
+        def taking(*names: str) -> dict[str, list[int]]:
+            return {name: inputs[name] for name in names}
+
+        shown = {name: outputs[name] for name in results}
+        self.routines = [
+            Routine("default_guess", taking("first"), {"guess": outputs["guess"]}),
+            Routine("start", taking("guess", "first", "u"), {"state": outputs["start"]}),
+            Routine("update", taking("state", "y", "present", "u", "clock"), {"memory": memory, **shown}),
+            Routine("predict", {"memory": memory, **taking("interval")}, {"state": outputs["following"]}),
+        ]
+        self.sizes = {"state": len(inputs["state"]), "memory": len(memory)}
+        self.awaited = {
+            name: [i for i, node in enumerate(inputs["first"]) if node in tape.needed(outputs[name])]
+            for name in ("guess", "start")
+        }
+        """The outputs whose first measurement the default guess needs, and those that the start always needs."""

@@ -1,0 +1,26 @@
+"""The fronts as one table: front.csv."""
+
+import math
+
+import pandas as pd
+
+from ..analyses.columns import side_by_side
+from .records import Results
+
+
+def front_table(results: Results) -> pd.DataFrame:
+    """A row for each design. The objectives are the search's figures; validated ones follow, with intervals."""
+    rows = [(front, design) for front in results.fronts for design in front.designs]
+    validated = [
+        {
+            f"{prefix} {text}": math.nan if figure is None else figure
+            for text, score in (design.validation or {}).items()
+            for prefix, figure in (("validation", score.value), ("low", score.low), ("high", score.high))
+        }
+        for _, design in rows
+    ]
+    labels = [{"id": design.id} | ({"filter": front.filter} if front.filter else {}) for front, design in rows]
+    parts = ([front.sweep for front, _ in rows], [each.parameters for _, each in rows], [each.search for _, each in rows])
+    # The user's names come first, so that they keep their spelling if one of them is "id".
+    table = side_by_side(*map(pd.DataFrame, (*parts, validated, labels)))
+    return table[[*table.columns[-len(labels[0]) :], *table.columns[: -len(labels[0])]]]

@@ -1,0 +1,89 @@
+"""A run from start to end."""
+
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from ...filters.errors import InputError
+from ..search.cluster import connected
+from ..search.journal import Journal
+from ..search.progress import Messages
+from ..studies.definition import Definition
+from .deciding import decide
+from .folder import Folder, manifest_of
+from .fronts import FrontFinder, diagnosis, provenance
+from .outcome import Outcome
+from .records import Manifest
+from .summing_up import results_of
+from .writing import write_files, writing
+
+
+def run_study(
+    definition: Definition,
+    out: str | Path | None,
+    messages: Messages,
+    *,
+    seed: int | None = None,
+    resume: bool = False,
+    force: bool = False,
+    algorithm: Any = None,
+    scheduler: Any = None,
+) -> Outcome:
+    """After Ctrl-C the outcome is saved as usual, and its results are not `complete`."""
+    if resume and (force or out is None):
+        raise InputError("resume: it continues the run in a folder. Name that folder, and leave out force.")
+    folder = None if out is None else Folder(out)
+    if folder:
+        folder.refuse_foreign()
+        if resume and seed is None and folder.is_run:
+            seed = folder.read_manifest().seed
+    definition = definition.using(seed=seed)
+    manifest = manifest_of(definition, algorithm)
+    with ExitStack() as stack:
+        # The matrices are small, so BLAS threads would only take cores from ours.
+        stack.enter_context(threadpool_limits(1))
+        client = stack.enter_context(connected(scheduler))
+        warnings, journal = diagnosis(definition), None
+        if folder:
+            stack.enter_context(folder.locked())
+            if _claim(folder, definition, manifest, resume=resume, force=force):
+                messages.say(f"{folder.path} is finished already.")
+                return Outcome.open(folder.path, definition.extensions, definition.workers)
+            stack.enter_context(writing(folder.checkpoint))
+            journal = stack.enter_context(closing(Journal(folder.checkpoint)))
+        for warning in warnings:
+            messages.warn(warning)
+        finder = FrontFinder(definition, messages, algorithm, client, journal.around if journal else None)
+        fronts = finder.fronts()
+        if journal and journal.departed:
+            messages.warn("The checkpoint came from other library versions, so part of the search was repeated.")
+        about = provenance(definition, manifest.algorithm)
+        results = results_of(definition, fronts, warnings + finder.warnings, about, complete=not finder.interrupted)
+        outcome = Outcome(definition, results, decide(definition, results, definition.spec.select, None, runnable=True)[0], folder)
+        if folder:
+            outcome.write_front(folder)
+            outcome.write_choice(folder)
+            state = "finished" if results.complete else "interrupted"
+            write_files({folder.manifest: manifest.model_copy(update={"state": state}).text()})
+    if folder and results.complete:
+        folder.checkpoint.unlink(missing_ok=True)
+    for warning in outcome.warnings:
+        if warning not in warnings:
+            messages.warn(warning)
+    return outcome
+
+
+def _claim(folder: Folder, definition: Definition, manifest: Manifest, *, resume: bool, force: bool) -> bool:
+    """Whether the folder holds this very run, finished."""
+    if resume and folder.is_run and folder.study.exists():
+        folder.refuse_changes(definition, manifest)
+        if folder.read_manifest().state == "finished" and folder.results.exists():
+            return True
+        if folder.checkpoint.exists():
+            return False
+    elif folder.is_run and not (force or resume):
+        raise InputError(f"{folder.path}: it holds a run already. Pass --resume to finish it, or --force to replace it.")
+    folder.begin(definition, manifest)
+    return False

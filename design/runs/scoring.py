@@ -1,0 +1,48 @@
+"""From arrays of figures to the designs that results and reports hold."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from ...filters.arrays import Array
+from ...problems.assessment import Assessment
+from ...problems.goals import Goal
+from ...problems.metrics.figures import Figures
+from ...problems.tuning import Tuning
+from ...reports.content import Design, Score
+
+
+def score_of(figures: Figures, row: int) -> Score:
+    value, low, high = (float(part[row]) for part in figures)
+    return Score(value, low, high) if math.isfinite(value + low + high) else Score(value)
+
+
+def objective_scores(assessment: Assessment, row: int) -> dict[str, Score]:
+    return {text: score_of(assessment.figures[text], row) for text in assessment.objectives}
+
+
+def scenario_scores(assessment: Assessment, row: int) -> dict[str, dict[str, Score]]:
+    return {
+        name: {str(request): score_of(figures, row) for request, figures in scores.figures.items()}
+        for name, scores in assessment.scores.items()
+    }
+
+
+def plain(scores: Mapping[str, Score]) -> dict[str, float | None]:
+    return {name: score.value if math.isfinite(score.value) else None for name, score in scores.items()}
+
+
+def validated_designs(
+    tuning: Tuning, values: Array, F: Array, ids: Sequence[int | None], also: Sequence[Goal]
+) -> list[Design]:
+    """`F` holds the search's figures, with NaN where there is none."""
+    assessment = tuning.assess(values, "validation", in_full=True, also=also)
+    return [
+        Design(
+            id=number,
+            parameters=tuning.space.named(values[row]),
+            search={text: float(each) for text, each in zip(tuning.objectives, F[row], strict=True) if math.isfinite(each)},
+            validation=objective_scores(assessment, row) if tuning.has_fresh_data else None,
+            scenarios=scenario_scores(assessment, row),
+        )
+        for row, number in enumerate(ids)
+    ]

@@ -1,0 +1,46 @@
+"""The results of a run: its fronts, and the analyses that concern them as a whole."""
+
+from ...problems.metrics.objectives import Limit
+from ...reports.content import Analysis, Front
+from ..analyses.common import common_design
+from ..analyses.seven_points import seven_points
+from ..selection.choosing import choose
+from ..selection.rule import Rule
+from ..studies.definition import Definition
+from .records import Results, StoredAnalysis
+
+
+def constraints_of(definition: Definition) -> list[Limit]:
+    return [Limit.parse(text, "search.constraints") for text in definition.spec.search.constraints]
+
+
+def results_of(
+    definition: Definition, fronts: list[Front], warnings: list[str], provenance: dict[str, str], *, complete: bool
+) -> Results:
+    spec, cases = definition.spec, list(zip(definition.cases, fronts, strict=True))
+    analyses: list[Analysis | None] = []
+    common, logarithmic = {}, dict[str, None]()
+    rule = Rule.of(spec.select, definition)
+    for number, name in enumerate(definition.filter_names):
+        own = [(case, front) for case, front in cases if case.filter == number]
+        logarithmic |= {each.name: None for each in definition.tuning(own[0][0]).space.parameters if each.log}
+        if complete and len(own) > 1 and all(front.designs for _, front in own):
+            picks = [choose([front], rule, spec.search.objectives, constraints_of(definition)).design for _, front in own]
+            tunings, label = [definition.tuning(case) for case, _ in own], f"_{number + 1}" if spec.filters else ""
+            parameters, analysis = common_design(tunings, [front for _, front in own], picks, f"common_design{label}")
+            common |= {} if parameters is None else {name: parameters}
+            analyses.append(analysis)
+    if complete:
+        analyses.append(seven_points(definition, cases))
+    else:
+        warnings = [*warnings, "The search was interrupted, so the fronts are not final. Finish it with --resume."]
+    return Results(
+        complete=complete,
+        objectives=spec.search.objectives,
+        log_parameters=list(logarithmic),
+        fronts=fronts,
+        common_designs=common,
+        analyses=[StoredAnalysis.of(each) for each in analyses if each],
+        warnings=list(dict.fromkeys(warnings)),
+        provenance=provenance,
+    )
