@@ -31,7 +31,12 @@ def with_process_color(equations: Equations, decay: SX) -> Equations:
     rest = ca.diagcat(SX(size, size), equations.Q[size:, size:] if others else SX(0, 0))
     into_h = SX(equations.h.numel(), size)
     return _with_noise_states(
-        replace(equations, Q=rest), "process noise", equations.G[:, :size], into_h, decay, equations.Q[:size, :size]
+        replace(equations, Q=rest),
+        "process noise",
+        equations.G[:, :size],
+        into_h,
+        decay,
+        equations.Q[:size, :size],
     )
 
 

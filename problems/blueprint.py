@@ -1,11 +1,12 @@
 """All that is needed to build one tuning problem, as plain data that can be sent to a worker."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 
+from ..filters.errors import InputError
 from ..filters.kind import Filter, Kind
 from ..filters.registry import KINDS
-from .metrics.catalog import SAMPLED
+from .metrics.catalog import SAMPLED, STEADY
 from .metrics.metric import Metric, SampledMetric, sampled
 from .scenarios.black_box import BlackBox
 from .scenarios.log import Logs
@@ -28,6 +29,26 @@ class Extensions:
     @property
     def sampled_metrics(self) -> dict[str, SampledMetric]:
         return SAMPLED | {metric.name: sampled(metric) for metric in self.metrics}
+
+
+def extensions_of(
+    filters: Iterable[Filter], metrics: Iterable[Metric], black_boxes: Mapping[str, BlackBox] | None
+) -> Extensions:
+    extensions = Extensions(tuple(filters), tuple(metrics), dict(black_boxes or {}))
+    roles = (
+        ("filters", extensions.filters, Filter, {*KINDS}),
+        ("metrics", extensions.metrics, Metric, {*SAMPLED, *STEADY}),
+    )
+    for key, given, kind, taken in roles:
+        for each in given:
+            if not isinstance(each, kind):
+                raise InputError(f"{key}: expected paretune.{kind.__name__} objects, found {each!r:.60}.")
+            if not each.name.isidentifier() or each.name in taken:
+                raise InputError(
+                    f"{key}: the name {each.name!r} is taken, or is not one word. Choose another."
+                )
+            taken.add(each.name)
+    return extensions
 
 
 @dataclass(frozen=True)

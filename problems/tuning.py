@@ -42,7 +42,11 @@ class Tuning:
     @property
     def has_fresh_data(self) -> bool:
         """Whether any objective can be validated."""
-        return any(self.scenarios[name].has_fresh_data for text in self.objectives for name in self.goals[text].scenarios)
+        return any(
+            self.scenarios[name].has_fresh_data
+            for text in self.objectives
+            for name in self.goals[text].scenarios
+        )
 
     @property
     def warnings(self) -> list[str]:

@@ -24,19 +24,32 @@ def common_design(
     space, objectives = tunings[0].space, tunings[0].objectives
     title = f"One design for all swept values{f': {fronts[0].filter}' if fronts[0].filter else ''}"
     if any(tuning.space.names != space.names for tuning in tunings):
-        return None, Analysis(name, title, "There is none: the parameters differ between the values.", pd.DataFrame())
+        return None, Analysis(
+            name, title, "There is none: the parameters differ between the values.", pd.DataFrame()
+        )
     best = np.array([[pick.search[text] for text in objectives] for pick in picks])
     extents = [np.ptp([list(design.search.values()) for design in front.designs], axis=0) for front in fronts]
     unit = np.maximum(extents, 1e-2 * np.abs(best) + 1e-100)
 
     def regrets(X: Array) -> tuple[Array, Array]:
         scored = [tuning.assess(space.values(X)) for tuning in tunings]
-        F, feasible = np.array([each.F for each in scored]), np.array([(each.G <= 0).all(axis=1) for each in scored])
+        F, feasible = (
+            np.array([each.F for each in scored]),
+            np.array([(each.G <= 0).all(axis=1) for each in scored]),
+        )
         return np.where(feasible, ((F - best[:, None]) / unit[:, None]).max(axis=2), np.inf), F
 
-    X = space.variables(np.array([space.row(design.parameters) for front in fronts for design in front.designs]))
-    low, high = np.min([each.space.low for each in tunings], axis=0), np.max([each.space.high for each in tunings], axis=0)
-    random, reach = np.random.default_rng(tunings[0].blueprint.seed), np.maximum(X.std(axis=0), 0.01 * (high - low))
+    X = space.variables(
+        np.array([space.row(design.parameters) for front in fronts for design in front.designs])
+    )
+    low, high = (
+        np.min([each.space.low for each in tunings], axis=0),
+        np.max([each.space.high for each in tunings], axis=0),
+    )
+    random, reach = (
+        np.random.default_rng(tunings[0].blueprint.seed),
+        np.maximum(X.std(axis=0), 0.01 * (high - low)),
+    )
     for attempt in range(_ROUNDS):
         leader = X[regrets(X)[0].max(axis=0).argmin()]
         steps = reach * _SHRINK**attempt * random.standard_normal((_TRIALS - 1, len(space)))
@@ -44,7 +57,9 @@ def common_design(
     regret, F = regrets(X)
     row = int(regret.max(axis=0).argmin())
     if not np.isfinite(regret[:, row]).all():
-        return None, Analysis(name, title, "No design was found that is feasible at every value.", pd.DataFrame())
+        return None, Analysis(
+            name, title, "No design was found that is feasible at every value.", pd.DataFrame()
+        )
     parameters = space.named(space.values(X[row]))
     table = side_by_side(
         pd.DataFrame([front.sweep for front in fronts]),

@@ -16,7 +16,10 @@ def divergence_map(definition: Definition, case: Case, parameters: Mapping[str, 
     if (grid := definition.spec.analyses.divergence_map) is None:
         return None
     simulations = (each for each in definition.spec.scenarios if each.kind == "simulation")
-    scenario, axes = next(each for each in simulations if grid.scenario in (None, each.name)), grid.constants | grid.plant
+    scenario, axes = (
+        next(each for each in simulations if grid.scenario in (None, each.name)),
+        grid.constants | grid.plant,
+    )
     # As parameters, the two constants fill the lanes, and the whole grid takes one kernel.
     stand_ins = {name: f"{name} on the map" for name in axes}
     changes = {
@@ -25,11 +28,19 @@ def divergence_map(definition: Definition, case: Case, parameters: Mapping[str, 
         | {name: stand_ins[name] for name in grid.plant},
     }
     only = (scenario.model_copy(update=changes), "divergence_rate")
-    tuning = varied(definition, case, only=only, further_parameters={stand_ins[name]: axes[name] for name in axes})
+    tuning = varied(
+        definition, case, only=only, further_parameters={stand_ins[name]: axes[name] for name in axes}
+    )
     cells = list(product(*axes.values()))
     designs = [{**parameters, **dict(zip(stand_ins.values(), cell, strict=True))} for cell in cells]
-    rates = tuning.assess(np.array([tuning.space.row(each) for each in designs]), "validation").figures[only[1]].value
+    rates = (
+        tuning.assess(np.array([tuning.space.row(each) for each in designs]), "validation")
+        .figures[only[1]]
+        .value
+    )
     table = side_by_side(pd.DataFrame(cells, columns=list(axes)), pd.DataFrame({only[1]: rates}))
     untold = f" The filter is not told of {' and '.join(grid.plant)}." if grid.plant else ""
     text = f"The share of fresh runs of {scenario.name} in which the chosen design diverges.{untold}"
-    return Analysis("divergence_map", "Where the chosen design diverges", text, table, Map(*table.columns), False)
+    return Analysis(
+        "divergence_map", "Where the chosen design diverges", text, table, Map(*table.columns), False
+    )

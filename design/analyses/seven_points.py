@@ -25,7 +25,9 @@ def seven_points(definition: Definition, fronts: Sequence[tuple[Case, Front]]) -
     fronts = [(case, front) for case, front in fronts if len(front.designs) >= len(_POINTS)][:_MOST_FRONTS]
     if not (usable and fronts and settings.noise_draws > 1):
         return None
-    table = pd.concat([_rows(definition, case, front, usable[0]) for case, front in fronts], ignore_index=True)
+    table = pd.concat(
+        [_rows(definition, case, front, usable[0]) for case, front in fronts], ignore_index=True
+    )
     how = "a run of" if usable[0].kind == "simulation" else "the exact steady state of"
     text = (
         f"Seven designs along each front, and their RMSE over {settings.noise_draws} random noise levels that the "
@@ -38,31 +40,55 @@ def seven_points(definition: Definition, fronts: Sequence[tuple[Case, Front]]) -
 def _rows(definition: Definition, case: Case, front: Front, scenario: ScenarioSpec) -> pd.DataFrame:
     designs = [front.designs[round(i)] for i in np.linspace(0, len(front.designs) - 1, len(_POINTS))]
     parameters = [design.parameters for design in designs]
-    rmse = pd.DataFrame((_simulated if scenario.kind == "simulation" else _exact)(definition, case, scenario, parameters))
+    rmse = pd.DataFrame(
+        (_simulated if scenario.kind == "simulation" else _exact)(definition, case, scenario, parameters)
+    )
     place = ({"filter": front.filter} if front.filter else {}) | front.sweep
     return side_by_side(
-        pd.DataFrame([place | {"point": point, "id": each.id} for point, each in zip(_POINTS, designs, strict=True)]),
+        pd.DataFrame(
+            [place | {"point": point, "id": each.id} for point, each in zip(_POINTS, designs, strict=True)]
+        ),
         pd.DataFrame(parameters if len(parameters[0]) <= _MOST_PARAMETERS and not front.filter else []),
         pd.DataFrame([design.search for design in designs]),
-        pd.DataFrame({"RMSE mean": rmse.mean(axis=1), "RMSE variance": rmse.var(axis=1), "diverged": rmse.isna().sum(axis=1)}),
+        pd.DataFrame(
+            {
+                "RMSE mean": rmse.mean(axis=1),
+                "RMSE variance": rmse.var(axis=1),
+                "diverged": rmse.isna().sum(axis=1),
+            }
+        ),
     )
 
 
-def _simulated(definition: Definition, case: Case, scenario: ScenarioSpec, designs: list[dict[str, float]]) -> Array:
+def _simulated(
+    definition: Definition, case: Case, scenario: ScenarioSpec, designs: list[dict[str, float]]
+) -> Array:
     settings = definition.spec.analyses
-    drawn = scenario.model_copy(update={"noise_spread": settings.noise_spread, "validation_runs": settings.noise_draws})
+    drawn = scenario.model_copy(
+        update={"noise_spread": settings.noise_spread, "validation_runs": settings.noise_draws}
+    )
     tuning = varied(definition, case, only=(drawn, "rmse"))
     simulation = tuning.scenarios[scenario.name]
     assert isinstance(simulation, Simulation)
-    return simulation.by_run(np.array([tuning.space.row(each) for each in designs]), Request("rmse"), "validation")
+    return simulation.by_run(
+        np.array([tuning.space.row(each) for each in designs]), Request("rmse"), "validation"
+    )
 
 
-def _exact(definition: Definition, case: Case, scenario: ScenarioSpec, designs: list[dict[str, float]]) -> Array:
+def _exact(
+    definition: Definition, case: Case, scenario: ScenarioSpec, designs: list[dict[str, float]]
+) -> Array:
     """j2 is linear in Q and R, so its two parts give it at any noise level."""
     settings, parts = definition.spec.analyses, []
     for noise in ({}, {"R": 0}):
         tuning = varied(definition, case, noise=noise, only=(scenario, "j2"))
-        parts.append(tuning.assess(np.array([tuning.space.row(each) for each in designs])).figures["j2"].value)
+        parts.append(
+            tuning.assess(np.array([tuning.space.row(each) for each in designs])).figures["j2"].value
+        )
     whole, from_process = parts
-    levels = 1 + settings.noise_spread * np.random.default_rng(definition.seed).uniform(-1, 1, (2, settings.noise_draws))
-    return np.asarray(np.sqrt(np.column_stack([from_process, np.maximum(whole - from_process, 0)]) @ levels**2))
+    levels = 1 + settings.noise_spread * np.random.default_rng(definition.seed).uniform(
+        -1, 1, (2, settings.noise_draws)
+    )
+    return np.asarray(
+        np.sqrt(np.column_stack([from_process, np.maximum(whole - from_process, 0)]) @ levels**2)
+    )

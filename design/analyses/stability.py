@@ -30,10 +30,16 @@ def stability(tuning: Tuning, designs: Mapping[str, Array]) -> list[Analysis]:
     if equations.x.numel() > equations.own:  # coloured noise leaves r = 0, and the bound divides by it
         return []
     with np.errstate(all="ignore"):
-        measured = {label: found for label, values in designs.items() if (found := _measure(simulation, values))}
+        measured = {
+            label: found for label, values in designs.items() if (found := _measure(simulation, values))
+        }
     if not measured:
         return []
-    table = pd.DataFrame({label: rows for label, (rows, _) in measured.items()}).rename_axis("quantity").reset_index()
+    table = (
+        pd.DataFrame({label: rows for label, (rows, _) in measured.items()})
+        .rename_axis("quantity")
+        .reset_index()
+    )
     label, (_, curves) = next(iter(measured.items()))
     text = (
         f"The constants of the SDRE filter's error bound, sampled along fresh runs of {simulation.name} that did not "
@@ -53,10 +59,18 @@ def _probe(simulation: Simulation, sample: Sample) -> dict[str, SX]:
     context, equations = belief.context, belief.equations
     B = jacobian(equations.f, context.u) if belief.options["B"] is None else belief.options["B"]
     found = {"P": sample.covariance, "x": sample.truth, "u": sample.inputs, "e": sample.error}
-    believed = {"A": equations.F, "B": B, "C": equations.H, "Q": equations.process_covariance, "R": equations.R}
+    believed = {
+        "A": equations.F,
+        "B": B,
+        "C": equations.H,
+        "Q": equations.process_covariance,
+        "R": equations.R,
+    }
     for name, matrix in believed.items():
         for label, state in ((name, sample.estimate), (f"true {name}", sample.truth)):
-            found[label] = replaced(matrix, column(context.x, context.u, context.t), column(state, sample.inputs, sample.t))
+            found[label] = replaced(
+                matrix, column(context.x, context.u, context.t), column(state, sample.inputs, sample.t)
+            )
     true = column(world.context.x, world.context.u, world.context.t)
     noises = ca.diagcat(world.white.process_covariance, world.white.R)
     return found | {"noise": replaced(noises, true, column(sample.truth, sample.inputs, sample.t))}
@@ -73,22 +87,34 @@ def _measure(simulation: Simulation, values: Array) -> tuple[dict[str, float], p
 
     runs = max(1, min(_RUNS, _MOST_VALUES // (simulation.length("validation") * (n + m) ** 2)))
     trace = simulation.trace(values, probe, runs)
-    sound = ~trace["diverged"][-1] & np.all([np.isfinite(trace[name]).all(axis=(0, 2)) for name in shapes], axis=0)
+    sound = ~trace["diverged"][-1] & np.all(
+        [np.isfinite(trace[name]).all(axis=(0, 2)) for name in shapes], axis=0
+    )
     if not sound.any() or len(trace["e"]) < n:
         return None
     size = (len(trace["e"]), int(sound.sum()))
-    M = {name: trace[name][:, sound].reshape(*size, columns, rows).mT for name, (rows, columns) in shapes.items()}
+    M = {
+        name: trace[name][:, sound].reshape(*size, columns, rows).mT
+        for name, (rows, columns) in shapes.items()
+    }
 
     def norms(matrices: Array) -> Array:
         return np.asarray(np.linalg.norm(matrices, 2, axis=(2, 3))) if matrices.size else np.zeros(size)
 
     error, P = norms(M["e"]), np.linalg.eigvalsh(M["P"])
-    k_A, k_B, k_C = (np.max(norms(M[name] - M[f"true {name}"]) / error**2, where=error > 0, initial=0) for name in "ABC")
+    k_A, k_B, k_C = (
+        np.max(norms(M[name] - M[f"true {name}"]) / error**2, where=error > 0, initial=0) for name in "ABC"
+    )
     a, c, sigma, rho, delta = (norms(M[name]).max() for name in ("A", "C", "x", "u", "noise"))
     q, r = (np.linalg.eigvalsh(M[name]).min() for name in "QR")
-    constants = StabilityConstants(a, c, P.min(), P.max(), sigma, rho, q, r, delta, k_A, k_B, k_C, error.max(), n, m)
+    constants = StabilityConstants(
+        a, c, P.min(), P.max(), sigma, rho, q, r, delta, k_A, k_B, k_C, error.max(), n, m
+    )
     gramians = [gramian_range(M["A"][:, run], M["C"][:, run], n) for run in range(size[1])]
-    first, samples = float(np.sqrt(np.mean(error[0] ** 2))), np.unique(np.linspace(0, size[0] - 1, _PLOTTED).astype(int))
+    first, samples = (
+        float(np.sqrt(np.mean(error[0] ** 2))),
+        np.unique(np.linspace(0, size[0] - 1, _PLOTTED).astype(int)),
+    )
     rows = {
         "a: largest ‖A‖": a,
         "least singular value of A": np.linalg.svd(M["A"], compute_uv=False).min(),
@@ -104,5 +130,9 @@ def _measure(simulation: Simulation, values: Array) -> tuple[dict[str, float], p
         "bound on the final mean square error": constants.bound(first, samples)[-1],
         "measured final mean square error": np.mean(error[-1] ** 2),
     }
-    curves = {"sample": samples, "bound": constants.bound(first, samples), "measured": (error[samples] ** 2).mean(axis=1)}
+    curves = {
+        "sample": samples,
+        "bound": constants.bound(first, samples),
+        "measured": (error[samples] ** 2).mean(axis=1),
+    }
     return rows, pd.DataFrame(curves)

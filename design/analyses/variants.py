@@ -37,5 +37,7 @@ def varied(
         "parameters": parameters,
         "scenarios": [only[0]] if only else spec.scenarios,
     }
-    blueprint = replace(definition.blueprint(case), spec=spec.model_copy(update=changes), filter=0, constraints=())
+    blueprint = replace(
+        definition.blueprint(case), spec=spec.model_copy(update=changes), filter=0, constraints=()
+    )
     return Tuning(replace(blueprint, objectives=(only[1],)) if only else blueprint, definition.workers)

@@ -33,17 +33,29 @@ class Routines:
         context, n, m = belief.context, len(model.states), len(model.outputs)
         self.inputs = [model.inputs[i] for i in belief.known_inputs]
         self.dt, self.takes_dt = context.typical_dt(deployment.values), deployment.stamps is not None
-        sizes = {"guess": n, "first": m, "y": m, "present": m, "u": len(self.inputs), "clock": 2, "interval": 1}
+        sizes = {
+            "guess": n,
+            "first": m,
+            "y": m,
+            "present": m,
+            "u": len(self.inputs),
+            "clock": 2,
+            "interval": 1,
+        }
         given = {name: SX.sym(name, size) for name, size in sizes.items()}
         graph = FilterGraph(belief, given["guess"])
         self.extras, given["state"] = graph.extras, graph.state
         u = SX.zeros(len(model.inputs))
         for position, row in enumerate(belief.known_inputs):
             u[row] = given["u"][position]
-        feed = Feed(given["y"], given["present"], u, *ca.vertsplit(given["clock"]), given["interval"], given["first"])
+        feed = Feed(
+            given["y"], given["present"], u, *ca.vertsplit(given["clock"]), given["interval"], given["first"]
+        )
         numbers = graph.designs(deployment.values[None])[0]
         if not np.isfinite(numbers).all():
-            raise InputError(f"this design cannot be deployed: {why_no_steady_state(belief, deployment.values)}.")
+            raise InputError(
+                f"this design cannot be deployed: {why_no_steady_state(belief, deployment.values)}."
+            )
         design = column(*numbers, given["guess"])
         step, fixed = graph.step(design, feed), column(context.unknowns.vector, context.first)
         results = {
@@ -61,12 +73,20 @@ class Routines:
             **results,
         }
         self.tape = tape = Tape(list(given.values()), [column(each) for each in computed.values()])
-        inputs, outputs = dict(zip(given, tape.inputs, strict=True)), dict(zip(computed, tape.outputs, strict=True))
+        inputs, outputs = (
+            dict(zip(given, tape.inputs, strict=True)),
+            dict(zip(computed, tape.outputs, strict=True)),
+        )
         late = tape.reached(inputs["interval"])
         if any(node in late for name in results for node in outputs[name]):
-            raise InputError("the filter's estimate depends on the time to the next sample, which is not known in use.")
+            raise InputError(
+                "the filter's estimate depends on the time to the next sample, which is not known in use."
+            )
         pending = [node for node in tape.needed(outputs["following"]) if node in late]
-        carried = {*outputs["following"], *(each for node in pending for each in tape.nodes[node].arguments)} - late
+        carried = {
+            *outputs["following"],
+            *(each for node in pending for each in tape.nodes[node].arguments),
+        } - late
         memory = sorted(node for node in carried if tape.nodes[node].operation != "constant")
 
         def taking(*names: str) -> dict[str, list[int]]:

@@ -29,14 +29,18 @@ def case_of(definition: Definition, front: Front) -> Case:
 def located(results: Results, number: int) -> tuple[Front, Design]:
     designs = {design.id: (front, design) for front in results.fronts for design in front.designs}
     if number not in designs:
-        raise InputError(f"id: there is no design {number}. The ids run from 1 to {len(designs)}, as in front.csv.")
+        raise InputError(
+            f"id: there is no design {number}. The ids run from 1 to {len(designs)}, as in front.csv."
+        )
     return designs[number]
 
 
 def picked(definition: Definition, results: Results, select: SelectSpec) -> Pick:
     rule = Rule.of(select, definition)
     names = definition.filter_names
-    fronts = [each for each in results.fronts if each.designs and select.filter in (None, each.filter or names[0])]
+    fronts = [
+        each for each in results.fronts if each.designs and select.filter in (None, each.filter or names[0])
+    ]
     at = [each for each in fronts if each.sweep == rule.at]
     if not at and (select.at or not fronts):
         raise InputError("select: that filter or swept value has no feasible design. Choose another.")
@@ -54,7 +58,14 @@ def decide(
         select = SelectSpec(at=front.sweep)
     pick = picked(definition, results, select)
     if number is not None:
-        pick = replace(pick, front=front, design=design, method="id", reason=f"Design {number} was asked for.", unmet=None)
+        pick = replace(
+            pick,
+            front=front,
+            design=design,
+            method="id",
+            reason=f"Design {number} was asked for.",
+            unmet=None,
+        )
     front, design, case = pick.front, pick.design, case_of(definition, pick.front)
     compared = [design, *filter(None, [front.baseline])]
     figures = [{text: score(each, text) for text in results.objectives} for each in compared]
@@ -94,12 +105,17 @@ def decide(
 def _final(tuning: Tuning, designs: list[Design]) -> list[dict[str, Score]] | None:
     if not tuning.beliefs and not tuning.has_fresh_data:
         return None
-    assessment = tuning.assess(np.array([tuning.space.row(each.parameters) for each in designs]), "final", in_full=True)
+    assessment = tuning.assess(
+        np.array([tuning.space.row(each.parameters) for each in designs]), "final", in_full=True
+    )
     return [objective_scores(assessment, row) for row in range(len(designs))]
 
 
 def _basis(tuning: Tuning) -> str:
-    used = [tuning.scenarios[name] for name in dict.fromkeys(name for text in tuning.objectives for name in tuning.goals[text].scenarios)]
+    used = [
+        tuning.scenarios[name]
+        for name in dict.fromkeys(name for text in tuning.objectives for name in tuning.goals[text].scenarios)
+    ]
     fresh = [each.name for each in used if each.has_fresh_data]
     exact = [each.name for each in used if isinstance(each, SteadyScenario)]
     seen = [each.name for each in used if each.name not in (*fresh, *exact)]

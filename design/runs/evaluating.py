@@ -32,17 +32,23 @@ class Evaluation:
     warnings: list[str]
 
 
-def design_of(definition: Definition, settings: Mapping[str, float], filter_name: str | None) -> tuple[Case, dict[str, float]]:
+def design_of(
+    definition: Definition, settings: Mapping[str, float], filter_name: str | None
+) -> tuple[Case, dict[str, float]]:
     """`settings` holds parameters and constants. The other parameters take their baselines."""
     constants = definition.spec.constants
     for name, value in settings.items():
         if not math.isfinite(value):
             raise InputError(f"{name} = {value}: set a finite number.")
-    case = definition.case(filter_name, {name: float(value) for name, value in settings.items() if name in constants})
+    case = definition.case(
+        filter_name, {name: float(value) for name, value in settings.items() if name in constants}
+    )
     space = definition.tuning(case).space
     known = [*space.names, *definition.spec.parameters, *constants]
     if unknown := [name for name in settings if name not in known]:
-        raise InputError(*(f"there is no parameter or constant {name!r}. {suggestion(name, known)}" for name in unknown))
+        raise InputError(
+            *(f"there is no parameter or constant {name!r}. {suggestion(name, known)}" for name in unknown)
+        )
     values = {each.name: settings.get(each.name, each.baseline) for each in space.parameters}
     if missing := [name for name, value in values.items() if value is None]:
         raise InputError(
@@ -64,7 +70,9 @@ def evaluate(definition: Definition, settings: Mapping[str, float], filter_name:
     complaints, scenarios = assessment.complaints(0), scenario_scores(assessment, 0)
     validation = final = None
     if tuning.has_fresh_data:
-        validation, final = (plain(objective_scores(tuning.assess(values, data), 0)) for data in ("validation", "final"))
+        validation, final = (
+            plain(objective_scores(tuning.assess(values, data), 0)) for data in ("validation", "final")
+        )
     return Evaluation(
         filter=definition.filter_names[case.filter],
         parameters=parameters,

@@ -21,7 +21,11 @@ from .writing import PARTIAL, write_files, writing
 class Folder:
     def __init__(self, path: str | Path) -> None:
         self.path = path = Path(path)
-        self.manifest, self.study, self.checkpoint = path / "run.json", path / "study.toml", path / "checkpoint.jsonl"
+        self.manifest, self.study, self.checkpoint = (
+            path / "run.json",
+            path / "study.toml",
+            path / "checkpoint.jsonl",
+        )
         self.results, self.design = path / "results.json", path / "design.json"
         self.front, self.report = path / "front.csv", path / "report.html"
         self._lock = path / ".lock"
@@ -45,7 +49,9 @@ class Folder:
 
     def read_manifest(self) -> Manifest:
         if not self.is_run:
-            raise InputError(f"{self.path}: this is not a run folder. Name one that `paretune run --out` has written.")
+            raise InputError(
+                f"{self.path}: this is not a run folder. Name one that `paretune run --out` has written."
+            )
         return Manifest.read(self.manifest)
 
     @contextmanager
@@ -57,7 +63,9 @@ class Folder:
             try:
                 lock.acquire()
             except Timeout:
-                raise InputError(f"{self.path}: another run is using this folder. Wait, or choose another.") from None
+                raise InputError(
+                    f"{self.path}: another run is using this folder. Wait, or choose another."
+                ) from None
         try:
             for leftover in self.path.glob(f".*{PARTIAL}"):
                 leftover.unlink(missing_ok=True)
@@ -92,8 +100,14 @@ class Folder:
         before = study_tables(study_text(self.study), str(self.study))
         now = study_tables(definition.text, definition.name)
         changed = [f"the study's {key}" for key in {**before, **now} if before.get(key) != now.get(key)]
-        changed += [f"the log of {name}" for name, digests in manifest.logs.items() if earlier.logs.get(name) != digests]
-        changed += [f"the {key}" for key in ("seed", "algorithm") if getattr(earlier, key) != getattr(manifest, key)]
+        changed += [
+            f"the log of {name}"
+            for name, digests in manifest.logs.items()
+            if earlier.logs.get(name) != digests
+        ]
+        changed += [
+            f"the {key}" for key in ("seed", "algorithm") if getattr(earlier, key) != getattr(manifest, key)
+        ]
         if changed:
             raise InputError(
                 f"{self.path}: it cannot be resumed, because {' and '.join(changed)} changed since it began. "
@@ -109,12 +123,21 @@ class Folder:
         logs = {}
         for name, digests in manifest.logs.items():
             paths = [self._log(digest) for digest in digests]
-            logs[name] = Logs(*(storage.from_bytes(each.read_bytes() if each.is_file() else b"", str(each)) for each in paths))
+            logs[name] = Logs(
+                *(
+                    storage.from_bytes(each.read_bytes() if each.is_file() else b"", str(each))
+                    for each in paths
+                )
+            )
         return Definition(spec, text, manifest.study, logs, extensions, manifest.seed, workers)
 
 
 def extension_names(extensions: Extensions) -> list[str]:
-    return [*(each.name for each in extensions.filters), *(each.name for each in extensions.metrics), *extensions.black_boxes]
+    return [
+        *(each.name for each in extensions.filters),
+        *(each.name for each in extensions.metrics),
+        *extensions.black_boxes,
+    ]
 
 
 def manifest_of(definition: Definition, algorithm: object) -> Manifest:
@@ -124,6 +147,9 @@ def manifest_of(definition: Definition, algorithm: object) -> Manifest:
         study=Path(definition.name).stem,
         seed=definition.seed,
         algorithm="NSGA-II" if algorithm is None else type(algorithm).__name__,
-        logs={name: [storage.digest(each) for each in filter(None, logs)] for name, logs in definition.logs.items()},
+        logs={
+            name: [storage.digest(each) for each in filter(None, logs)]
+            for name, logs in definition.logs.items()
+        },
         extensions=extension_names(definition.extensions),
     )

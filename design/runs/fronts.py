@@ -16,6 +16,7 @@ from ...reports.content import Front
 from ...reports.formatting import assignments
 from ...reports.lookup import front_label
 from ..analyses.before import diagnose
+from ..errors import NoFeasibleDesign
 from ..search.cluster import OnCluster
 from ..search.progress import Messages
 from ..search.searching import Search
@@ -23,10 +24,6 @@ from ..studies.definition import Case, Definition
 from .scoring import validated_designs
 
 _LIBRARIES = ("paretune", "pymoo", "casadi", "llvmlite", "numpy", "scipy")
-
-
-class NoFeasibleDesign(RuntimeError):
-    """The study is valid, but no design meets it. The message shows the nearest, and what that one violates."""
 
 
 def empty_front(definition: Definition, case: Case) -> Front:
@@ -41,7 +38,9 @@ def diagnosis(definition: Definition) -> list[str]:
         for warning in diagnose(definition.tuning(case)):
             found.setdefault(warning, []).append(front_label(empty_front(definition, case)))
     count = len(definition.cases)
-    return [text if len(where) == count else f"{'; '.join(where[:8])}: {text}" for text, where in found.items()]
+    return [
+        text if len(where) == count else f"{'; '.join(where[:8])}: {text}" for text, where in found.items()
+    ]
 
 
 def provenance(definition: Definition, algorithm: str) -> dict[str, str]:
@@ -66,7 +65,10 @@ class FrontFinder:
 
     def fronts(self) -> list[Front]:
         """One for each case. After Ctrl-C, the present one is as far as it came and the later ones are empty."""
-        found = [empty_front(self.definition, case) if self.interrupted else self._front(case) for case in self.definition.cases]
+        found = [
+            empty_front(self.definition, case) if self.interrupted else self._front(case)
+            for case in self.definition.cases
+        ]
         if not any(front.designs for front in found):
             raise KeyboardInterrupt if self.interrupted else NoFeasibleDesign("\n".join(self.warnings))
         return found
@@ -83,7 +85,9 @@ class FrontFinder:
             return self._validated(tuning, search, front, label)
         except KeyboardInterrupt:
             self.interrupted = True
-            self.messages.say("Stopping: the designs found so far are being validated. Ctrl-C again quits at once.")
+            self.messages.say(
+                "Stopping: the designs found so far are being validated. Ctrl-C again quits at once."
+            )
             return self._validated(tuning, search, front, label)
 
     def _validated(self, tuning: Tuning, search: Search, front: Front, label: str) -> Front:

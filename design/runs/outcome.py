@@ -1,8 +1,10 @@
 """A finished run: its results, the chosen design, and the report on both."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from ...filters.errors import InputError
 from ...problems.blueprint import Extensions
@@ -11,14 +13,15 @@ from ..analyses.color import cost_of_white, untold_colors
 from ..analyses.divergence_map import divergence_map
 from ..analyses.stability import stability
 from ..analyses.traces import responses, traces
+from ..errors import NoFeasibleDesign
 from ..export.deployment import Deployment
 from ..studies.definition import Definition
 from ..studies.schema import SelectSpec
+from ..studies.validation import checked_table
 from .deciding import case_of, decide, located, picked
 from .folder import Folder, extension_names
-from .front_table import front_table
-from .fronts import NoFeasibleDesign
 from .records import Decision, Results
+from .tables import front_table
 from .writing import csv_text, write_files
 
 
@@ -36,14 +39,23 @@ class Outcome:
         folder = Folder(path)
         manifest = folder.read_manifest()
         if manifest.state == "running" and not folder.design.exists():
-            raise InputError(f"{path}: this run has no front yet. Finish it with `paretune run STUDY --out DIR --resume`.")
+            raise InputError(
+                f"{path}: this run has no front yet. Finish it with `paretune run STUDY --out DIR --resume`."
+            )
         lacking = tuple(name for name in manifest.extensions if name not in extension_names(extensions))
         definition = folder.read_definition(extensions, workers)
         return cls(definition, Results.read(folder.results), Decision.read(folder.design), folder, lacking)
 
-    def picking(self, select: SelectSpec, number: int | None) -> "Outcome":
+    def picking(self, keys: Mapping[str, Any], number: int | None) -> "Outcome":
+        """By keys of `[select]`, which replace the study's as a whole, or by a design's id."""
+        given = {key: value for key, value in keys.items() if value}
+        if given and number is not None:
+            raise InputError(
+                f"id: it names the design, so {', '.join(given)} has no part. Give one or the other."
+            )
+        select = checked_table(SelectSpec, given) if given else self.definition.spec.select
         decision, unmet = decide(self.definition, self.results, select, number, runnable=not self.lacking)
-        if unmet and select.limits:
+        if unmet and "limits" in given:
             raise NoFeasibleDesign(unmet)
         return replace(self, decision=decision)
 
@@ -99,7 +111,11 @@ class Outcome:
         case = case_of(definition, front)
         tuning = definition.tuning(case)
         chosen, baseline = tuning.space.row(design.parameters), tuning.space.baseline
-        present = (front.baseline.parameters, "the baseline") if front.baseline else (design.parameters, "the chosen design")
+        present = (
+            (front.baseline.parameters, "the baseline")
+            if front.baseline
+            else (design.parameters, "the chosen design")
+        )
         analyses: list[Analysis | None] = [
             cost_of_white(definition, case, *present),
             untold_colors(definition, case, design.parameters),
@@ -118,12 +134,30 @@ class Outcome:
 
         return render(self.content)
 
+    def save_choice(self) -> None:
+        if self.folder is None:
+            raise InputError(
+                "this run has no folder. Pass `out` to Study.run, or write the report with Run.report."
+            )
+        with self.folder.locked():
+            self.write_choice(self.folder)
+
     def write_front(self, folder: Folder) -> None:
         table = csv_text(front_table(self.results))
-        write_files({folder.results: self.results.text(None), folder.front: table, folder.design: self.decision.text()})
+        write_files(
+            {
+                folder.results: self.results.text(None),
+                folder.front: table,
+                folder.design: self.decision.text(),
+            }
+        )
 
     def write_choice(self, folder: Folder) -> None:
-        tables = {folder.analysis(each.name): csv_text(each.table) for each in self.content.analyses if not each.table.empty}
+        tables = {
+            folder.analysis(each.name): csv_text(each.table)
+            for each in self.content.analyses
+            if not each.table.empty
+        }
         write_files({**tables, folder.report: self.report(), folder.design: self.decision.text()})
         for stale in set(folder.path.glob("analyses/*.csv")) - tables.keys():
             stale.unlink()

@@ -58,10 +58,19 @@ def run_study(
         finder = FrontFinder(definition, messages, algorithm, client, journal.around if journal else None)
         fronts = finder.fronts()
         if journal and journal.departed:
-            messages.warn("The checkpoint came from other library versions, so part of the search was repeated.")
+            messages.warn(
+                "The checkpoint came from other library versions, so part of the search was repeated."
+            )
         about = provenance(definition, manifest.algorithm)
-        results = results_of(definition, fronts, warnings + finder.warnings, about, complete=not finder.interrupted)
-        outcome = Outcome(definition, results, decide(definition, results, definition.spec.select, None, runnable=True)[0], folder)
+        results = results_of(
+            definition, fronts, warnings + finder.warnings, about, complete=not finder.interrupted
+        )
+        outcome = Outcome(
+            definition,
+            results,
+            decide(definition, results, definition.spec.select, None, runnable=True)[0],
+            folder,
+        )
         if folder:
             outcome.write_front(folder)
             outcome.write_choice(folder)
@@ -84,6 +93,8 @@ def _claim(folder: Folder, definition: Definition, manifest: Manifest, *, resume
         if folder.checkpoint.exists():
             return False
     elif folder.is_run and not (force or resume):
-        raise InputError(f"{folder.path}: it holds a run already. Pass --resume to finish it, or --force to replace it.")
+        raise InputError(
+            f"{folder.path}: it holds a run already. Pass --resume to finish it, or --force to replace it."
+        )
     folder.begin(definition, manifest)
     return False

@@ -15,7 +15,12 @@ def constraints_of(definition: Definition) -> list[Limit]:
 
 
 def results_of(
-    definition: Definition, fronts: list[Front], warnings: list[str], provenance: dict[str, str], *, complete: bool
+    definition: Definition,
+    fronts: list[Front],
+    warnings: list[str],
+    provenance: dict[str, str],
+    *,
+    complete: bool,
 ) -> Results:
     spec, cases = definition.spec, list(zip(definition.cases, fronts, strict=True))
     analyses: list[Analysis | None] = []
@@ -25,15 +30,26 @@ def results_of(
         own = [(case, front) for case, front in cases if case.filter == number]
         logarithmic |= {each.name: None for each in definition.tuning(own[0][0]).space.parameters if each.log}
         if complete and len(own) > 1 and all(front.designs for _, front in own):
-            picks = [choose([front], rule, spec.search.objectives, constraints_of(definition)).design for _, front in own]
-            tunings, label = [definition.tuning(case) for case, _ in own], f"_{number + 1}" if spec.filters else ""
-            parameters, analysis = common_design(tunings, [front for _, front in own], picks, f"common_design{label}")
+            picks = [
+                choose([front], rule, spec.search.objectives, constraints_of(definition)).design
+                for _, front in own
+            ]
+            tunings, label = (
+                [definition.tuning(case) for case, _ in own],
+                f"_{number + 1}" if spec.filters else "",
+            )
+            parameters, analysis = common_design(
+                tunings, [front for _, front in own], picks, f"common_design{label}"
+            )
             common |= {} if parameters is None else {name: parameters}
             analyses.append(analysis)
     if complete:
         analyses.append(seven_points(definition, cases))
     else:
-        warnings = [*warnings, "The search was interrupted, so the fronts are not final. Finish it with --resume."]
+        warnings = [
+            *warnings,
+            "The search was interrupted, so the fronts are not final. Finish it with --resume.",
+        ]
     return Results(
         complete=complete,
         objectives=spec.search.objectives,

@@ -17,7 +17,9 @@ class Messages:
     """On standard error, or nowhere."""
 
     def __init__(self, *, quiet: bool) -> None:
-        self._console = Console(stderr=True, quiet=quiet, markup=False, emoji=False, highlight=False, soft_wrap=True)
+        self._console = Console(
+            stderr=True, quiet=quiet, markup=False, emoji=False, highlight=False, soft_wrap=True
+        )
 
     def say(self, text: str) -> None:
         self._console.print(printable(text))
@@ -27,7 +29,12 @@ class Messages:
 
     @contextmanager
     def generations(self, label: str, most: int) -> Iterator[Callable[[int], None]]:
-        columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+        columns = (
+            TextColumn("{task.description}", markup=False),
+            BarColumn(),
+            MofNCompleteColumn(),
+            TimeElapsedColumn(),
+        )
         shown = not self._console.quiet and (self._console.is_terminal or self._console.is_jupyter)
         bar = Progress(*columns, console=self._console, transient=True, disable=not shown)
         task = bar.add_task(printable(label), total=most)

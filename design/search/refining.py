@@ -73,7 +73,11 @@ class Refiner:
             return np.asarray((above - below).T / np.maximum(np.diag(right - left), _STEP / 2))
 
         first = np.clip((start - self._low) / (self._high - self._low), 0, 1)
-        limits = {"type": "ineq", "fun": lambda unit: value(*unit)[1:], "jac": lambda unit: slopes(*unit)[1:].copy()}
+        limits = {
+            "type": "ineq",
+            "fun": lambda unit: value(*unit)[1:],
+            "jac": lambda unit: slopes(*unit)[1:].copy(),
+        }
         with warnings.catch_warnings(action="ignore"):
             result = minimize(
                 lambda unit: value(*unit)[0],

@@ -74,4 +74,9 @@ class Search:
         starts = starts[np.linspace(0, len(starts) - 1, min(len(starts), size // 2 or 1)).astype(int)]
         rest = size - len(starts)
         cells = random.permuted(np.tile(np.arange(rest), (len(space), 1)), axis=1).T
-        return np.vstack([starts, space.low + (cells + random.random(cells.shape)) / max(rest, 1) * (space.high - space.low)])
+        return np.vstack(
+            [
+                starts,
+                space.low + (cells + random.random(cells.shape)) / max(rest, 1) * (space.high - space.low),
+            ]
+        )

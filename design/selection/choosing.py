@@ -39,7 +39,9 @@ def figure(design: Design, text: str, objectives: list[str]) -> float:
         if wanted.scenario in (None, scenario) and str(wanted.request) in metrics
     ]
     if not found:
-        stored = dict.fromkeys([*objectives, *(name for metrics in design.scenarios.values() for name in metrics)])
+        stored = dict.fromkeys(
+            [*objectives, *(name for metrics in design.scenarios.values() for name in metrics)]
+        )
         raise InputError(f"limits: this run has no figure for {text!r}. {suggestion(text, stored)}")
     return float(np.max(found) if wanted.worst else np.mean(found))
 
@@ -64,7 +66,9 @@ def choose(fronts: Sequence[Front], rule: Rule, objectives: list[str], constrain
         usable = excess == np.nanmin(excess)
         if np.nanmin(excess) > 0:
             nearest = designs[int(usable.argmax())]
-            found = ", ".join(f"{each.subject} = {number(figure(nearest, each.subject, objectives))}" for each in limits)
+            found = ", ".join(
+                f"{each.subject} = {number(figure(nearest, each.subject, objectives))}" for each in limits
+            )
             wanted = " and ".join(each.text for each in limits)
             unmet = f"No design meets {wanted}{' in validation' if nearest.validation else ''}. The nearest has {found}."
     rows = np.flatnonzero(usable)

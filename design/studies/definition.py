@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
+from numbers import Integral
 from typing import Any, NamedTuple
 
 from ...filters.errors import InputError, Problems, suggestion
+from ...problems import limits
 from ...problems.blueprint import Blueprint, Extensions
 from ...problems.scenarios.log import Logs
 from ...problems.spec.filters import NamedFilter, named_filters
@@ -43,21 +45,38 @@ class Definition:
     @property
     def filter_names(self) -> list[str]:
         """A study of black boxes has one filter, without a name."""
-        return [each.name or each.kind or self.spec.filter.kind or "" for each in self.spec.filters or [self.spec.filter]]
+        return [
+            each.name or each.kind or self.spec.filter.kind or ""
+            for each in self.spec.filters or [self.spec.filter]
+        ]
 
     @property
     def cases(self) -> list[Case]:
-        points = [dict(zip(self.spec.sweep, values, strict=True)) for values in product(*self.spec.sweep.values())]
+        points = [
+            dict(zip(self.spec.sweep, values, strict=True)) for values in product(*self.spec.sweep.values())
+        ]
         return [Case(number, point) for point in points for number in range(len(self.filter_names))]
 
     def case(self, filter_name: str | None, constants: Mapping[str, float]) -> Case:
         """By default the first filter."""
         if filter_name is not None and filter_name not in self.filter_names:
-            raise InputError(f"there is no filter {filter_name!r}. {suggestion(filter_name, self.filter_names)}")
+            raise InputError(
+                f"there is no filter {filter_name!r}. {suggestion(filter_name, self.filter_names)}"
+            )
         return Case(0 if filter_name is None else self.filter_names.index(filter_name), constants)
 
     def using(self, *, seed: int | None = None, workers: int | None = None) -> "Definition":
-        changed = replace(self, seed=self.seed if seed is None else seed, workers=workers or self.workers)
+        for name, value, least, most in (
+            ("seed", seed, 0, 2**63 - 1),
+            ("workers", workers, 1, limits.WORKERS),
+        ):
+            if value is not None and not (isinstance(value, Integral) and least <= int(value) <= most):
+                raise InputError(
+                    f"{name}: expected a whole number from {least} to {most:,}, found {value!r:.60}."
+                )
+        changed = replace(
+            self, seed=int(self.seed if seed is None else seed), workers=workers or self.workers
+        )
         return self if (changed.seed, changed.workers) == (self.seed, self.workers) else changed
 
     def blueprint(self, case: Case) -> Blueprint:

@@ -10,7 +10,6 @@ from ...problems.logs.decoding import decode
 from ..examples import example_paths
 
 
-
 def study_path(source: str | Path) -> Path:
     """A file of that name comes before a bundled example."""
     path, examples = Path(source), example_paths()
@@ -34,7 +33,9 @@ def study_text(path: Path) -> str:
     except OSError as error:
         raise InputError(f"{path}: it cannot be read ({error.strerror}).") from None
     if len(data) > limits.STUDY_BYTES:
-        raise InputError(f"{path}: a study may have {limits.STUDY_BYTES:,} bytes. Is this a log, not a study?")
+        raise InputError(
+            f"{path}: a study may have {limits.STUDY_BYTES:,} bytes. Is this a log, not a study?"
+        )
     return decode(data, str(path))
 
 

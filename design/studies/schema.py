@@ -71,7 +71,14 @@ class MapSpec(Table):
 class AnalysesSpec(Table):
     """The analyses in the report. Each runs where it applies."""
 
-    colors: Annotated[list[Annotated[float, Field(gt=-1, lt=1)]], Field(max_length=64)] = [0, 0.2, 0.4, 0.6, 0.7, 0.9]
+    colors: Annotated[list[Annotated[float, Field(gt=-1, lt=1)]], Field(max_length=64)] = [
+        0,
+        0.2,
+        0.4,
+        0.6,
+        0.7,
+        0.9,
+    ]
     """The values of ζ in the two tables on coloured noise. Empty leaves them out."""
     noise_draws: Annotated[int, Field(ge=0, le=limits.RUNS)] = 500
     """The random noise levels behind the table of seven points. 0 leaves it out."""

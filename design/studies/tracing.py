@@ -20,10 +20,26 @@ _ARITHMETIC = {"add": "+", "sub": "-", "mul": "*", "truediv": "/", "pow": "**", 
 _ARITHMETIC |= {"and": "and", "or": "or"}
 _COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
 _INFIX = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/", "power": "**", "remainder": "%"}
-_INFIX |= {"less": "<", "less_equal": "<=", "greater": ">", "greater_equal": ">=", "equal": "==", "not_equal": "!="}
+_INFIX |= {
+    "less": "<",
+    "less_equal": "<=",
+    "greater": ">",
+    "greater_equal": ">=",
+    "equal": "==",
+    "not_equal": "!=",
+}
 _INFIX |= {"logical_and": "and", "logical_or": "or", "floor_divide": "//"}
-_ALIASES = {"absolute": "abs", "fabs": "abs", "maximum": "max", "minimum": "min", "fmax": "max", "fmin": "min"}
-_ALIASES |= {"deg2rad": "radians", "rad2deg": "degrees"} | {f"arc{name}h": f"a{name}h" for name in ("sin", "cos", "tan")}
+_ALIASES = {
+    "absolute": "abs",
+    "fabs": "abs",
+    "maximum": "max",
+    "minimum": "min",
+    "fmax": "max",
+    "fmin": "min",
+}
+_ALIASES |= {"deg2rad": "radians", "rad2deg": "degrees"} | {
+    f"arc{name}h": f"a{name}h" for name in ("sin", "cos", "tan")
+}
 _UFUNCS = {
     **{name: f"{_ALIASES.get(name, name)}({{all}})" for name in (*FUNCTIONS, *_ALIASES) if name != "clip"},
     **{name: f"({{0}} {sign} {{1}})" for name, sign in _INFIX.items()},
@@ -66,7 +82,9 @@ class _Traced:
         return function._implementation(*arguments, **options)
 
     def __bool__(self) -> bool:
-        raise _Untraceable("it branches on a state or input. Use np.where, np.minimum or np.maximum on single values")
+        raise _Untraceable(
+            "it branches on a state or input. Use np.where, np.minimum or np.maximum on single values"
+        )
 
     def __float__(self) -> float:
         raise _Untraceable(
@@ -98,7 +116,11 @@ def _text(value: Any) -> str:
 
 
 def traced_expressions(
-    function: Callable[..., Any], name: str, states: Sequence[str], inputs: Sequence[str], known: Collection[str]
+    function: Callable[..., Any],
+    name: str,
+    states: Sequence[str],
+    inputs: Sequence[str],
+    known: Collection[str],
 ) -> tuple[list[str], dict[str, str]]:
     """An expression for each entry of the result, and the definitions that they use.
 
@@ -116,7 +138,11 @@ def traced_expressions(
 
 
 def _trace(
-    function: Callable[..., Any], prefix: str, states: Sequence[str], inputs: Sequence[str], known: Collection[str]
+    function: Callable[..., Any],
+    prefix: str,
+    states: Sequence[str],
+    inputs: Sequence[str],
+    known: Collection[str],
 ) -> tuple[list[str], dict[str, str]]:
     definitions: dict[str, str] = {}
 
@@ -131,7 +157,9 @@ def _trace(
     for position, each in enumerate(inspect.signature(function).parameters.values()):
         if position and each.name in known:
             keywords[each.name] = named(each.name)
-        elif vectors and (each.default is each.empty or each.name == "u") and each.kind is not each.VAR_KEYWORD:
+        elif (
+            vectors and (each.default is each.empty or each.name == "u") and each.kind is not each.VAR_KEYWORD
+        ):
             if keywords:
                 keywords[each.name] = vectors.pop(0)
             else:

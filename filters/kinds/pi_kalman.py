@@ -18,8 +18,16 @@ KEYS = {
         shape=("states", "disturbances"),
         over_interval=True,
     ),
-    "Qs": Key("The covariance of the disturbance's change in a step.", "covariance", 0, shape=_SIZE, over_interval=True),
-    "Ps0": Key("The covariance of the first guess of the disturbance, which is zero.", "covariance", 1, shape=_SIZE),
+    "Qs": Key(
+        "The covariance of the disturbance's change in a step.",
+        "covariance",
+        0,
+        shape=_SIZE,
+        over_interval=True,
+    ),
+    "Ps0": Key(
+        "The covariance of the first guess of the disturbance, which is zero.", "covariance", 1, shape=_SIZE
+    ),
     "fading": Key("s⁺ = fading·s.", default=1, over_interval=True),
 }
 

@@ -37,8 +37,15 @@ SDRE = Kind(
             of_state=True,
             over_interval=True,
         ),
-        "C": Key("C(x). It may be left out where h is linear.", "matrix", shape=("outputs", "states"), of_state=True),
-        "form": Key("The estimate is predicted or filtered.", "choice", "one_step", choices=("one_step", "two_step")),
+        "C": Key(
+            "C(x). It may be left out where h is linear.",
+            "matrix",
+            shape=("outputs", "states"),
+            of_state=True,
+        ),
+        "form": Key(
+            "The estimate is predicted or filtered.", "choice", "one_step", choices=("one_step", "two_step")
+        ),
     },
     prepare=with_factors,
     steady=kalman_observer,

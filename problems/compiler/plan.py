@@ -44,7 +44,11 @@ class Plan:
         self.sizes: dict[Area, int] = {"trace": len(traced)}
         given = self._placed("design", design) | self._placed("shared", shared) | self._placed("own", own)
         carried = [node for node in state if node in used]
-        steps = [(node, first, then) for node, first, then in zip(state, start, following, strict=True) if node in used]
+        steps = [
+            (node, first, then)
+            for node, first, then in zip(state, start, following, strict=True)
+            if node in used
+        ]
         everything = tape.needed([*used, *(first for _, first, _ in steps)])
         constants = [node for node in everything if tape.nodes[node].operation == "constant"]
         self.constants = [tape.value(node) for node in constants]
@@ -57,7 +61,8 @@ class Plan:
         kept |= self._placed("state", [node for node in carried if node in self.of_run])
         self.results = [kept[node] for node in results]
         self.begin = Routine(
-            given, [(kept[node], node) for node in hoisted] + [(kept[node], first) for node, first, _ in steps]
+            given,
+            [(kept[node], node) for node in hoisted] + [(kept[node], first) for node, first, _ in steps],
         )
         self.advance = Routine(
             given | kept,

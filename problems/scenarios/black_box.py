@@ -35,7 +35,13 @@ def _takes_seed(function: BlackBox) -> bool:
 
 class BlackBoxScenario(Scenario):
     def __init__(
-        self, name: str, function: BlackBox, constants: dict[str, float], space: Space, workers: int, seed: int
+        self,
+        name: str,
+        function: BlackBox,
+        constants: dict[str, float],
+        space: Space,
+        workers: int,
+        seed: int,
     ) -> None:
         super().__init__(name)
         self._function, self._constants, self._space = function, constants, space
@@ -65,7 +71,11 @@ class BlackBoxScenario(Scenario):
 
         def reason(design: int) -> str:
             answer = answers[design]
-            return f"the function raised {answer}" if isinstance(answer, str) else "the function returned NaN or inf"
+            return (
+                f"the function raised {answer}"
+                if isinstance(answer, str)
+                else "the function returned NaN or inf"
+            )
 
         figures = dict(zip(requests, map(Figures.bare, table), strict=True))
         return Scores(figures, np.ones(len(values)), reason)

@@ -59,7 +59,9 @@ class LogScenario(SampledScenario):
         seen = recording.length - round((spec.holdout or 0) * recording.length)
         if spec.skip >= seen:
             raise InputError(f"{key}.skip: it leaves none of the {seen:,} samples to score. Lower it.")
-        self.spans: dict[Data, Span] = dict.fromkeys(("search", "validation", "final"), Span(recording, spec.skip, seen))
+        self.spans: dict[Data, Span] = dict.fromkeys(
+            ("search", "validation", "final"), Span(recording, spec.skip, seen)
+        )
         self.has_fresh_data = bool(spec.holdout or logs.validation)
         if self.has_fresh_data:
             other = Recording(logs.validation, belief) if logs.validation else recording
@@ -68,7 +70,10 @@ class LogScenario(SampledScenario):
                 place = "validation_logs" if logs.validation else "holdout"
                 raise InputError(f"{key}.{place}: fewer than two samples are held back. Hold back more.")
             middle = (first + other.length + 1) // 2
-            self.spans |= {"validation": Span(other, first, middle), "final": Span(other, middle, other.length)}
+            self.spans |= {
+                "validation": Span(other, first, middle),
+                "final": Span(other, middle, other.length),
+            }
         known = np.isfinite(logs.search.truth[spec.skip : seen]).any(axis=0)
         self.with_truth = [name for name, there in zip(self.with_truth, known, strict=True) if there]
 

@@ -40,20 +40,28 @@ class Recording:
         if record.nanoseconds is not None and context.stamps:
             intervals, typical = np.diff(record.nanoseconds) / 1e9, context.stamps.typical
             t = self._signal((record.nanoseconds - record.nanoseconds[0]) / 1e9)
-            dt_last, dt_next = self._signal(np.r_[typical, intervals]), self._signal(np.r_[intervals, typical])
+            dt_last, dt_next = (
+                self._signal(np.r_[typical, intervals]),
+                self._signal(np.r_[intervals, typical]),
+            )
         u = SX.zeros(len(context.model.inputs))
         for row, values in zip(belief.known_inputs, record.inputs.T, strict=True):
             u[row] = self._signal(values)
         (y, present), (truth, known) = self._with_gaps(record.outputs), self._with_gaps(record.truth)
         first = column(*(values[np.isfinite(values).argmax()] for values in record.outputs.T))
         shared, own = (column(*(symbol for symbol, _ in self._columns[kind])) for kind in (False, True))
-        self.source = Source(Feed(y, present, u, t, dt_last, dt_next, first), truth, known, number, shared, own)
+        self.source = Source(
+            Feed(y, present, u, t, dt_last, dt_next, first), truth, known, number, shared, own
+        )
         self.shared, self.own = self._table(False), self._table(True)[:, None]
         self._columns.clear()
 
     def _with_gaps(self, table: Array) -> tuple[SX, SX]:
         found = np.isfinite(table)
-        values = (self._signal(np.where(there, each, 0), own=True) for each, there in zip(table.T, found.T, strict=True))
+        values = (
+            self._signal(np.where(there, each, 0), own=True)
+            for each, there in zip(table.T, found.T, strict=True)
+        )
         return column(*values), column(*map(self._signal, found.T))
 
     def _signal(self, values: Array, *, own: bool = False) -> SX:

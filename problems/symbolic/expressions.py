@@ -92,7 +92,9 @@ class Scope:
             raise ExpressionError(_TOO_DEEP)
         value = self._value(node, lambda child: self._node(child, depth + 1))
         if value.is_constant() and not math.isfinite(float(value)):
-            raise ExpressionError(f"{ast.unparse(node):.60} comes to {float(value)}. It must be a finite number.")
+            raise ExpressionError(
+                f"{ast.unparse(node):.60} comes to {float(value)}. It must be a finite number."
+            )
         return value
 
     def _value(self, node: ast.expr, read: Callable[[ast.expr], SX]) -> SX:
@@ -108,7 +110,9 @@ class Scope:
             case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
                 a, b = read(left), read(right)
                 if isinstance(op, ast.Div | ast.Mod | ast.FloorDiv) and b.is_zero():
-                    raise ExpressionError(f"{ast.unparse(node):.60} divides by zero. Check the constants in it.")
+                    raise ExpressionError(
+                        f"{ast.unparse(node):.60} divides by zero. Check the constants in it."
+                    )
                 return _OPERATORS[type(op)](a, b)
             case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
                 return _OPERATORS[type(op)](read(operand))

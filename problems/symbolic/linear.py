@@ -22,7 +22,12 @@ def is_linear_and_constant(equations: Equations, context: Context) -> bool:
 
 class Linearized:
     def __init__(
-        self, equations: Equations, options: Mapping[str, Any], context: Context, at: SX | None = None, inputs: float = 0
+        self,
+        equations: Equations,
+        options: Mapping[str, Any],
+        context: Context,
+        at: SX | None = None,
+        inputs: float = 0,
     ) -> None:
         """`at` is the state to linearise at. By default it is the first."""
         point = equations.x0 if at is None else at

@@ -73,7 +73,9 @@ def _selection(entry: Entry, context: Context) -> SX:
     return ca.sparsify(SX(np.array([[float(name == state) for state in states] for name in names])))
 
 
-def free_matrix(name: str, family: Array, rows: list[str], columns: list[str], unknowns: Unknowns, key: str) -> SX:
+def free_matrix(
+    name: str, family: Array, rows: list[str], columns: list[str], unknowns: Unknowns, key: str
+) -> SX:
     """A parameter for each entry, with room around the good values in `family`."""
     if not len(family):
         raise InputError(

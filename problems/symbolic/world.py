@@ -40,7 +40,10 @@ class World:
         from scipy.signal import place_poles
 
         key, typical = f"{self.key}.feedback", context.unknowns.space.typical[None]
-        pairs = [[complex(*each), complex(*each).conjugate()] if isinstance(each, list) else [each] for each in spec.poles]
+        pairs = [
+            [complex(*each), complex(*each).conjugate()] if isinstance(each, list) else [each]
+            for each in spec.poles
+        ]
         poles = np.array([pole for pair in pairs for pole in pair])
         if len(poles) != len(model.states):
             raise InputError(

@@ -210,12 +210,24 @@ def degenerate() -> Content:
 def tracker() -> Content:
     """Five objectives with long names, many warnings, and a log on an epoch clock with gaps in its truth."""
     rng = np.random.default_rng(3)
-    names = ["highway.rmse(px, py)", "worst(rmse(vx, vy))", "city_at_night.nis_error", "nll", "rejection_rate"]
+    names = [
+        "highway.rmse(px, py)",
+        "worst(rmse(vx, vy))",
+        "city_at_night.nis_error",
+        "nll",
+        "rejection_rate",
+    ]
     *designs, baseline = [
         _design(
             k,
             {name: 10 ** rng.normal(-2) for name in ("q_accel", "q_yaw", "r_range", "r_bearing", "gate")},
-            dict(zip(names, rng.dirichlet(np.ones(5)) * [0.4, 3, 20, 900, 0.1] + [0.1, 1, 0, 2e4, 0], strict=True)),
+            dict(
+                zip(
+                    names,
+                    rng.dirichlet(np.ones(5)) * [0.4, 3, 20, 900, 0.1] + [0.1, 1, 0, 2e4, 0],
+                    strict=True,
+                )
+            ),
             ["highway", "city_at_night", "roundabout", "tunnel", "car_park"],
         )
         for k in range(61)
@@ -303,6 +315,18 @@ def largest(samples: int = 20_000) -> Content:
 @pytest.fixture(scope="session")
 def study() -> Callable[[str], Content]:
     """Content by the name of the function that makes it."""
-    makers = (pendulum, oscillator, vehicle, nile, degenerate, tracker, rivals, blank, million, hostile, largest)
+    makers = (
+        pendulum,
+        oscillator,
+        vehicle,
+        nile,
+        degenerate,
+        tracker,
+        rivals,
+        blank,
+        million,
+        hostile,
+        largest,
+    )
     by_name: dict[str, Callable[[], Content]] = {maker.__name__: maker for maker in makers}
     return lambda name: by_name[name]()

@@ -1,11 +1,11 @@
-"""The fronts as one table: front.csv."""
+"""The results of a run as tables."""
 
 import math
 
 import pandas as pd
 
 from ..analyses.columns import side_by_side
-from .records import Results
+from .records import Decision, Results
 
 
 def front_table(results: Results) -> pd.DataFrame:
@@ -19,8 +19,22 @@ def front_table(results: Results) -> pd.DataFrame:
         }
         for _, design in rows
     ]
-    labels = [{"id": design.id} | ({"filter": front.filter} if front.filter else {}) for front, design in rows]
-    parts = ([front.sweep for front, _ in rows], [each.parameters for _, each in rows], [each.search for _, each in rows])
+    labels = [
+        {"id": design.id} | ({"filter": front.filter} if front.filter else {}) for front, design in rows
+    ]
+    parts = (
+        [front.sweep for front, _ in rows],
+        [each.parameters for _, each in rows],
+        [each.search for _, each in rows],
+    )
     # The user's names come first, so that they keep their spelling if one of them is "id".
     table = side_by_side(*map(pd.DataFrame, (*parts, validated, labels)))
     return table[[*table.columns[-len(labels[0]) :], *table.columns[: -len(labels[0])]]]
+
+
+def comparison_table(decision: Decision) -> pd.DataFrame:
+    columns = {}
+    for label, figures in (("chosen", decision.figures), ("baseline", decision.baseline_figures)):
+        for title, part in ((label, "value"), (f"{label} low", "low"), (f"{label} high", "high")):
+            columns[title] = {text: getattr(score, part) for text, score in (figures or {}).items()}
+    return pd.DataFrame(columns, dtype=float).dropna(axis=1, how="all").rename_axis("objective")

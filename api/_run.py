@@ -1,0 +1,135 @@
+"""The result of a study, from Python."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from .design.export import applying, exporting
+from .design.runs.outcome import Outcome
+from .design.runs.tables import comparison_table, front_table
+from .design.runs.writing import write_files
+from .filters.kind import Filter
+from .problems.blueprint import extensions_of
+from .problems.metrics.metric import Metric
+from .problems.scenarios.black_box import BlackBox
+from .reports.figures.catalog import figures
+from .reports.summary import summary_html
+
+
+class Run:
+    """The fronts of a study and the chosen design. `Study.run` and `open_run` make one."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome = outcome
+
+    def __repr__(self) -> str:
+        return f"{self.reason}\n{self.parameters}\n{self.comparison}"
+
+    def _repr_html_(self) -> str:
+        return summary_html(self._outcome.content)
+
+    @property
+    def front(self) -> pd.DataFrame:
+        """A row for each design, as in front.csv."""
+        return front_table(self._outcome.results)
+
+    @property
+    def id(self) -> int:
+        """The chosen design's, in `front`."""
+        return self._outcome.decision.id
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Those of the chosen design."""
+        return dict(self._outcome.decision.parameters)
+
+    @property
+    def reason(self) -> str:
+        """Why it was chosen, what it gains and costs, and on which data."""
+        decision = self._outcome.decision
+        return " ".join([decision.reason, *decision.tradeoffs, decision.basis])
+
+    @property
+    def comparison(self) -> pd.DataFrame:
+        """A row for each objective: the final figures of the chosen design and the baseline, with intervals."""
+        return comparison_table(self._outcome.decision)
+
+    @property
+    def warnings(self) -> list[str]:
+        """On the study, the search and the chosen design."""
+        return self._outcome.warnings
+
+    @property
+    def analyses(self) -> dict[str, pd.DataFrame]:
+        """The tables of the report, by name."""
+        return {each.name: each.table.copy() for each in self._outcome.content.analyses}
+
+    def pick(
+        self,
+        method: str | None = None,
+        *,
+        weights: Sequence[float] | Mapping[str, float] | None = None,
+        limits: str | Sequence[str] = (),
+        minimize: str | None = None,
+        at: Mapping[str, float] | None = None,
+        filter: str | None = None,
+        id: int | None = None,
+    ) -> "Run":
+        """The same fronts with another choice, by the keys of `[select]` or by id. `save` writes it to the folder.
+
+        Raises NoFeasibleDesign if no design meets the limits.
+        """
+        keys: dict[str, Any] = {
+            "method": method,
+            "minimize": minimize,
+            "at": dict(at or {}),
+            "filter": filter,
+        }
+        keys["limits"] = [limits] if isinstance(limits, str) else list(limits)
+        if weights is not None:
+            keys["weights"] = dict(weights) if isinstance(weights, Mapping) else list(map(float, weights))
+        return Run(self._outcome.picking(keys, id))
+
+    def save(self) -> None:
+        """Write this choice and its report to the run's folder."""
+        self._outcome.save_choice()
+
+    def report(self, path: str | Path) -> Path:
+        """Write the report as one HTML file."""
+        write_files({Path(path): self._outcome.report()})
+        return Path(path)
+
+    def figures(self) -> dict[str, Any]:
+        """The report's plots as plotly figures, by name."""
+        return figures(self._outcome.content)
+
+    def export(
+        self,
+        to: Literal["c", "python", "json"],
+        out: str | Path,
+        *,
+        precision: Literal["double", "float"] = "double",
+    ) -> list[Path]:
+        """Write the chosen filter to a file or into a folder, and return the files."""
+        return exporting.export(self._outcome.deployment(), to, Path(out), precision)
+
+    def apply(self, *logs: str | Path | pd.DataFrame, scenario: str | None = None) -> pd.DataFrame:
+        """Estimates, standard deviations and innovations of the chosen filter on a new log."""
+        table, found = applying.apply(self._outcome.deployment(), logs, scenario)
+        for warning in found:
+            warnings.warn(warning, stacklevel=2)
+        return table
+
+
+def open_run(
+    folder: str | Path,
+    *,
+    filters: Iterable[Filter] = (),
+    metrics: Iterable[Metric] = (),
+    black_boxes: Mapping[str, BlackBox] | None = None,
+) -> Run:
+    """Open a run folder. Pass again any code of your own that the study names, to trace or deploy the filter."""
+    return Run(Outcome.open(folder, extensions_of(filters, metrics, black_boxes)))

@@ -1,0 +1,48 @@
+"""The commands that put one design to use."""
+
+from pathlib import Path
+
+from ...filters.errors import InputError
+from ...problems.blueprint import Extensions
+from ..examples import example_paths
+from ..export import applying, exporting
+from ..export.deployment import Deployment
+from ..runs.evaluating import design_of
+from ..runs.folder import Folder
+from ..runs.outcome import Outcome
+from ..runs.writing import csv_text, write_files
+from ..search.progress import Messages
+from .arguments import assigned
+from .on_studies import loaded
+from .printing import show
+
+
+def deployed(source: str, settings: list[str] | None, filter_name: str | None) -> Deployment:
+    """The chosen design of a run folder, or a design of a study."""
+    path = Path(source)
+    if not Folder(path).is_run and (path.is_file() or (source in example_paths() and not path.exists())):
+        definition = loaded(source)
+        deployment = Deployment(definition, *design_of(definition, assigned(settings, "--set"), filter_name))
+        if not settings:
+            Messages(quiet=False).warn(f"{source} is a study, not a run, so this is its baseline design.")
+        return deployment
+    outcome = Outcome.open(path, Extensions())
+    if settings or filter_name:
+        raise InputError(
+            f"{source}: --set and --filter go with a study. Choose a run's design with `paretune pick`."
+        )
+    return outcome.deployment()
+
+
+def export(deployment: Deployment, to: str, out: Path, precision: str) -> None:
+    show(f"Wrote {' and '.join(map(str, exporting.export(deployment, to, out, precision)))}")
+
+
+def apply(deployment: Deployment, logs: list[Path], out: Path, scenario: str | None) -> None:
+    if out.exists() and any(log.exists() and out.samefile(log) for log in logs):
+        raise InputError(f"{out}: this is the log itself. Name another file for --out.")
+    table, warnings = applying.apply(deployment, logs, scenario)
+    for warning in warnings:
+        Messages(quiet=False).warn(warning)
+    write_files({out: csv_text(table)})
+    show(f"Wrote {len(table):,} rows to {out}")

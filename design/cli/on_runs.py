@@ -1,0 +1,59 @@
+"""The commands that write a run folder."""
+
+from pathlib import Path
+from typing import Any
+
+from ...problems.blueprint import Extensions
+from ...reports.comparison import compare
+from ...reports.lookup import front_label
+from ..runs.folder import Folder
+from ..runs.outcome import Outcome
+from ..search.progress import Messages
+from .on_studies import loaded
+from .printing import show, show_table
+
+
+def run(study: str, out: Path, workers: int | None, **options: Any) -> None:
+    from ..runs.running import run_study
+
+    outcome = run_study(loaded(study).using(workers=workers), out, Messages(quiet=False), **options)
+    _summary(outcome, Folder(out))
+    if not outcome.results.complete:
+        raise KeyboardInterrupt
+
+
+def pick(path: Path, given: dict[str, Any], number: int | None) -> None:
+    outcome = Outcome.open(path, Extensions()).picking(given, number)
+    outcome.save_choice()
+    for warning in outcome.decision.warnings:
+        Messages(quiet=False).warn(warning)
+    _summary(outcome, Folder(path))
+
+
+def report(path: Path) -> None:
+    Outcome.open(path, Extensions()).save_choice()
+    show(f"Report: {Folder(path).report}")
+
+
+def _summary(outcome: Outcome, folder: Folder) -> None:
+    content, decision = outcome.content, outcome.decision
+    comparison = compare(content)
+    show(content.title)
+    for front in content.fronts:
+        show(
+            f"{front_label(front) or 'Front'}: {len(front.designs)} design{'' if len(front.designs) == 1 else 's'}"
+        )
+    show(f"\n{comparison.front}{': ' if comparison.front else ''}{decision.reason}\n")
+
+    def cell(figure: tuple[str, str]) -> str:
+        return f"{figure[0]} ({figure[1]})" if figure[1] else figure[0]
+
+    rows = [["", "chosen", "baseline", "change"], *([*row, ""] for row in comparison.parameters)]
+    rows += [
+        [row.name, cell(row.chosen), cell(row.baseline), f"{row.change.amount} {row.change.verdict}"]
+        for row in comparison.objectives
+    ]
+    show_table(row if comparison.has_baseline else row[:2] for row in rows)
+    intervals = " In brackets: 95 % intervals." if comparison.has_intervals else ""
+    show("\n".join(["", decision.basis + intervals, *decision.tradeoffs[comparison.has_baseline :]]))
+    show(f"\nReport: {folder.report}")
