@@ -47,8 +47,11 @@ class Key:
     """Its expressions may use the states and inputs."""
     over_interval: bool = False
     """In its expressions dt is the time to the next sample, not the time since the last."""
-    family: Callable[[LinearSystem], Array] | None = None
-    """Good values for the matrix, the plainest first. Without the key, its entries are searched from these."""
+    family: Callable[[LinearSystem], tuple[Array, Array]] | None = None
+    """Good values for the matrix, the plainest first, and how far from them each entry is worth searching.
+
+    Without the key, its entries become parameters.
+    """
 
 
 @dataclass(frozen=True)

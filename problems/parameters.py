@@ -1,6 +1,6 @@
 """What is tuned, and the variables that a search moves."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +58,3 @@ class Space:
 
     def named(self, values: Array) -> dict[str, float]:
         return dict(zip(self.names, map(float, values), strict=True))
-
-    def row(self, named: Mapping[str, float]) -> Array:
-        return np.array([named[name] for name in self.names], dtype=float)

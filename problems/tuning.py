@@ -1,6 +1,8 @@
 """The tuning of one filter: its parameters, and how any values of them score."""
 
-from collections.abc import Iterable
+import copy
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from .building import Builder
 from .ceiling import below_ceilings
 from .goals import Goal, bound_goal, parsed_goals, parsed_objective
 from .metrics.metric import Request
+from .parameters import Space
 from .scenarios.sampled import SampledScenario
 from .scenarios.scenario import Data
 from .scenarios.steady import SteadyScenario
@@ -35,9 +38,16 @@ class Tuning:
             for name, scenario in self.scenarios.items()
             if isinstance(scenario, SteadyScenario | SampledScenario)
         }
-        self.space = below_ceilings(builder.unknowns.space, self.beliefs.values())
         parameters = builder.unknowns.vector
         self._conditions = [(each, numerical(each.value, parameters)) for each in builder.conditions]
+
+    @cached_property
+    def space(self) -> Space:
+        return below_ceilings(self.builder.unknowns.space, self.beliefs.values())
+
+    def rows(self, *designs: Mapping[str, float]) -> Array:
+        """Designs by name, as the rows that `assess` takes."""
+        return np.array([[design[name] for name in self.builder.unknowns.symbols] for design in designs])
 
     @property
     def has_fresh_data(self) -> bool:
@@ -60,6 +70,12 @@ class Tuning:
         for name, values in known.items():
             designs[1:, self.space.names.index(name)] = values
         return designs
+
+    def smoothed(self) -> "Tuning":
+        """Its figures guide a local search, and are never reported."""
+        other = copy.copy(self)
+        other.scenarios = {name: scenario.smoothed() for name, scenario in self.scenarios.items()}
+        return other
 
     def goal(self, text: str, key: str) -> Goal:
         return bound_goal(parsed_objective(text, key, self.blueprint), key, list(self.scenarios.values()))

@@ -21,7 +21,7 @@ _FAR_LESS_LIKELY = 0.5
 
 @np.errstate(all="ignore")
 def cautions(tuning: Tuning, design: Design, baseline: Design | None) -> list[str]:
-    values = tuning.space.row(design.parameters)
+    values = tuning.rows(design.parameters)[0]
     return [
         *_on_bounds(tuning, values),
         *_collapsed(tuning, values),
@@ -103,7 +103,7 @@ def _overfitted(tuning: Tuning, design: Design, baseline: Design | None) -> list
             )
         if np.isnan(held.value):
             signs.append(f"it has no {text} on the other data")
-    request, values = Request("mean_nll"), tuning.space.row(design.parameters)[None]
+    request, values = Request("mean_nll"), tuning.rows(design.parameters)
     for name, scenario in tuning.scenarios.items():
         if isinstance(scenario, LogScenario) and scenario.has_fresh_data:
             seen = scenario.score(values, [request], "search", intervals=False).figures[request].value[0]

@@ -24,7 +24,7 @@ def _scored(
 ) -> list[float]:
     belief = None if believed is None else {"color": believed}
     tuning = varied(definition, case, noise={"color": color}, belief=belief)
-    figures = tuning.assess(tuning.space.row(parameters)[None], "validation").figures
+    figures = tuning.assess(tuning.rows(parameters), "validation").figures
     return [float(figures[text].value[0]) for text in tuning.objectives]
 
 

@@ -39,9 +39,7 @@ def common_design(
         )
         return np.where(feasible, ((F - best[:, None]) / unit[:, None]).max(axis=2), np.inf), F
 
-    X = space.variables(
-        np.array([space.row(design.parameters) for front in fronts for design in front.designs])
-    )
+    X = space.variables(tunings[0].rows(*(design.parameters for front in fronts for design in front.designs)))
     low, high = (
         np.min([each.space.low for each in tunings], axis=0),
         np.max([each.space.high for each in tunings], axis=0),

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from itertools import product
 
-import numpy as np
 import pandas as pd
 
 from ...reports.content import Analysis, Map
@@ -33,11 +32,7 @@ def divergence_map(definition: Definition, case: Case, parameters: Mapping[str, 
     )
     cells = list(product(*axes.values()))
     designs = [{**parameters, **dict(zip(stand_ins.values(), cell, strict=True))} for cell in cells]
-    rates = (
-        tuning.assess(np.array([tuning.space.row(each) for each in designs]), "validation")
-        .figures[only[1]]
-        .value
-    )
+    rates = tuning.assess(tuning.rows(*designs), "validation").figures[only[1]].value
     table = side_by_side(pd.DataFrame(cells, columns=list(axes)), pd.DataFrame({only[1]: rates}))
     untold = f" The filter is not told of {' and '.join(grid.plant)}." if grid.plant else ""
     text = f"The share of fresh runs of {scenario.name} in which the chosen design diverges.{untold}"

@@ -70,9 +70,7 @@ def _simulated(
     tuning = varied(definition, case, only=(drawn, "rmse"))
     simulation = tuning.scenarios[scenario.name]
     assert isinstance(simulation, Simulation)
-    return simulation.by_run(
-        np.array([tuning.space.row(each) for each in designs]), Request("rmse"), "validation"
-    )
+    return simulation.by_run(tuning.rows(*designs), Request("rmse"), "validation")
 
 
 def _exact(
@@ -82,9 +80,7 @@ def _exact(
     settings, parts = definition.spec.analyses, []
     for noise in ({}, {"R": 0}):
         tuning = varied(definition, case, noise=noise, only=(scenario, "j2"))
-        parts.append(
-            tuning.assess(np.array([tuning.space.row(each) for each in designs])).figures["j2"].value
-        )
+        parts.append(tuning.assess(tuning.rows(*designs)).figures["j2"].value)
     whole, from_process = parts
     levels = 1 + settings.noise_spread * np.random.default_rng(definition.seed).uniform(
         -1, 1, (2, settings.noise_draws)

@@ -24,10 +24,10 @@ def varied(
     `only` is a scenario and an objective to take the place of the study's.
     """
     spec, named = definition.spec, definition.filters[case.filter]
-    own = (*FilterSpec.model_fields, *named.kind.keys)
-    keys = {"color": 0} | {key: entry.value for key, entry in named.settings.entries.items() if key in own}
-    space = definition.tuning(case).space
-    parameters = {name: each for name, each in spec.parameters.items() if name in space.names}
+    keys = {"color": 0} | {key: entry.value for key, entry in named.settings.entries.items()}
+    tuning = definition.tuning(case)
+    used = {name for goal in tuning.goals.values() for name in goal.scenarios}
+    parameters = {name: each for name, each in spec.parameters.items() if name in tuning.space.names}
     for name, values in (further_parameters or {}).items():
         parameters[name] = ParameterSpec.model_construct(low=min(values), high=max(values))
     changes = {
@@ -35,7 +35,7 @@ def varied(
         "filter": FilterSpec.model_validate(keys | dict(belief or {})),
         "filters": [],
         "parameters": parameters,
-        "scenarios": [only[0]] if only else spec.scenarios,
+        "scenarios": [only[0]] if only else [each for each in spec.scenarios if each.name in used],
     }
     blueprint = replace(
         definition.blueprint(case), spec=spec.model_copy(update=changes), filter=0, constraints=()

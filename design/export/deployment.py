@@ -18,7 +18,7 @@ class Deployment:
             raise InputError("the study has a black box and no model, so there is no filter to deploy.")
         self.definition, self.model, self.parameters = definition, definition.spec.model, dict(parameters)
         self.name, self._tuning = definition.filter_names[case.filter], definition.tuning(case)
-        self.values = self._tuning.space.row(parameters)
+        self.values = self._tuning.rows(parameters)[0]
         self.constants = definition.spec.constants | dict(case.constants)
         self.stamps = stamps_of(*(logs.search for logs in definition.logs.values()))
         """None unless it was tuned on time stamps, and so takes dt at each step."""

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from ...filters.errors import InputError
 from ...problems.scenarios.steady import SteadyScenario
 from ...problems.tuning import Tuning
@@ -105,9 +103,7 @@ def decide(
 def _final(tuning: Tuning, designs: list[Design]) -> list[dict[str, Score]] | None:
     if not tuning.beliefs and not tuning.has_fresh_data:
         return None
-    assessment = tuning.assess(
-        np.array([tuning.space.row(each.parameters) for each in designs]), "final", in_full=True
-    )
+    assessment = tuning.assess(tuning.rows(*(each.parameters for each in designs)), "final", in_full=True)
     return [objective_scores(assessment, row) for row in range(len(designs))]
 
 

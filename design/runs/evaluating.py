@@ -65,7 +65,7 @@ def _interval(score: Score) -> tuple[float, float] | None:
 def evaluate(definition: Definition, settings: Mapping[str, float], filter_name: str | None) -> Evaluation:
     case, parameters = design_of(definition, settings, filter_name)
     tuning = definition.tuning(case)
-    values = tuning.space.row(parameters)[None]
+    values = tuning.rows(parameters)
     assessment = tuning.assess(values, in_full=True)
     complaints, scenarios = assessment.complaints(0), scenario_scores(assessment, 0)
     validation = final = None

@@ -110,7 +110,7 @@ class Outcome:
         definition, (front, design) = self.definition, located(self.results, self.decision.id)
         case = case_of(definition, front)
         tuning = definition.tuning(case)
-        chosen, baseline = tuning.space.row(design.parameters), tuning.space.baseline
+        chosen, baseline = tuning.rows(design.parameters)[0], tuning.space.baseline
         present = (
             (front.baseline.parameters, "the baseline")
             if front.baseline

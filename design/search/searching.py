@@ -2,12 +2,13 @@
 
 import copy
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...filters.arrays import Array
-from ...problems.problem import Evaluate, TuningProblem
+from ...problems.problem import Evaluate, TuningProblem, evaluated
 from ...problems.scenarios.steady import SteadyScenario
 from ...problems.tuning import Tuning
 from ..studies.schema import SearchSpec
@@ -56,7 +57,7 @@ class Search:
             refiner = Refiner(self._recorded, self.archive, space)
             refiner.ends()
             if self._refine == "front":
-                refiner.front(2 * self._size)
+                refiner.front(4 * self._size, partial(evaluated, self._tuning.smoothed()))
 
     def front(self) -> tuple[Array, Array]:
         """Parameter values and objectives, in order of the first objective."""

@@ -63,9 +63,11 @@ def choose(fronts: Sequence[Front], rule: Rule, objectives: list[str], constrain
         F, usable = np.array([[design.search[name] for name in objectives] for design in designs]), ~usable
     for limits in (constraints, rule.limits):
         excess = np.where(usable, _excess(designs, limits, objectives), np.nan)
-        usable = excess == np.nanmin(excess)
+        # Every design met the constraints in the search, so if validation fails them all, all stay.
+        if np.nanmin(excess) == 0 or limits is rule.limits:
+            usable = excess == np.nanmin(excess)
         if np.nanmin(excess) > 0:
-            nearest = designs[int(usable.argmax())]
+            nearest = designs[int(np.nanargmin(excess))]
             found = ", ".join(
                 f"{each.subject} = {number(figure(nearest, each.subject, objectives))}" for each in limits
             )
@@ -83,7 +85,11 @@ def choose(fronts: Sequence[Front], rule: Rule, objectives: list[str], constrain
     else:
         row, reason = SELECTORS[rule.method](z, rule.weights)
     if within:
-        reason = f"it comes nearest to {within}" if unmet else f"of the designs with {within}, {reason}"
+        reason = (
+            f"it comes nearest to {within}"
+            if np.nanmin(excess)
+            else f"of the designs with {within}, {reason}"
+        )
     design = designs[rows[row]]
     front = next(front for front in fronts if any(each is design for each in front.designs))
     sentence = f"Design {design.id} is chosen because {reason}."

@@ -9,9 +9,12 @@ from ..algebra import masked, symmetric
 from ..arrays import Array
 from ..kind import Key, Kind, State, Step
 from ..model import Model
+from ..steady.batched import deviations
 from ..steady.robust import largest_theta, mixed_observer
 from ..steady.system import LinearSystem, Observer
 from ..update import Innovation
+
+_ROOM = 3
 
 
 def step(state: State, model: Model, y: SX) -> Step:
@@ -29,12 +32,18 @@ def steady(system: LinearSystem) -> Observer:
     return Observer.with_gain(system, system.options["K"])
 
 
-def theta_family(system: LinearSystem) -> Array:
-    """The gains of the mixed filter from θ = 0, the Kalman predictor, to just below θ_max."""
+def theta_family(system: LinearSystem) -> tuple[Array, Array]:
+    """The gains of the mixed filter from θ = 0, the Kalman predictor, to just below θ_max.
+
+    The better gains lie well away from them. The room around each entry is a few standard deviations of its
+    state for each of its innovation, which is free of units.
+    """
     system = replace(system, options={"states": np.eye(system.own)[None]})
     theta = largest_theta(system) * 0.999 * np.sin(np.linspace(0, np.pi / 2, 24))
     observer = mixed_observer(replace(system, options={**system.options, "theta": theta[:, None, None]}))
-    return observer.K[observer.exists]
+    P, H = observer.P[:1], system.H
+    room = _ROOM * deviations(P).T / deviations(H @ P @ H.mT + system.R)
+    return observer.K[observer.exists], room
 
 
 GAIN = Kind(

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from .batched import block, deviations, stacked
 from .lyapunov import solve_lyapunov
-from .norm import squared_gain, squared_norm
+from .norm import rounded_squared_norm, squared_gain, squared_norm
 from .system import LinearSystem
 
 
@@ -52,10 +52,11 @@ class ErrorDynamics:
         rows, columns = unit[:, :, None], unit[:, None, :]
         return self.A * columns / rows, self.W / rows / columns, np.eye(unit.shape[1])[states] * columns
 
-    def jinf(self, states: list[int]) -> Array:
+    def jinf(self, states: list[int], *, smooth: bool = False) -> Array:
         result, stable = np.full(len(self.A), np.nan), np.isfinite(self.covariance).all(axis=(1, 2))
         if stable.any():
-            result[stable] = squared_norm(*(M[stable] for M in self._in_own_units(states)))
+            norm = rounded_squared_norm if smooth else squared_norm
+            result[stable] = norm(*(M[stable] for M in self._in_own_units(states)))
         return result
 
     def response(self, states: list[int], frequency: Array) -> Array:

@@ -9,6 +9,7 @@ _TOLERANCE = 1e-9
 _ROUNDS = 40
 # Generous: a frequency wrongly taken for a crossing costs one evaluation and changes nothing.
 _NEAR_AXIS = 1e-3
+_GRID, _POWER = np.r_[0, np.geomspace(1e-3, np.pi, 40)], 500
 
 
 def squared_gain(A: Array, W: Array, C: Array, frequency: Array) -> Array:
@@ -60,3 +61,15 @@ def squared_norm(A: Array, W: Array, C: Array) -> Array:
         peak[active] = np.fmax(peak[active], found)
         active = active[found > level]
     return peak
+
+
+def rounded_squared_norm(A: Array, W: Array, C: Array) -> Array:
+    """A smooth stand-in for `squared_norm`: a high power mean over frequencies and singular values.
+
+    At a good design several peaks are level, and a local search stalls on the corners between them.
+    """
+    shift = np.exp(1j * _GRID)[:, None, None] * np.eye(A.shape[-1])
+    response = np.linalg.solve((shift - A[:, None]).mT, C.mT[:, None])
+    gains = np.abs(np.linalg.eigvalsh(response.mT @ W[:, None] @ response.conj())).reshape(len(A), -1)
+    peak = gains.max(axis=1)
+    return np.asarray(peak * ((gains / peak[:, None]) ** _POWER).sum(axis=1) ** (1 / _POWER))

@@ -9,7 +9,7 @@ from .batched import block, hermitian_eigenvalues, semidefinite, solve
 from .riccati import filter_gain, kalman_covariance, solve_riccati
 from .system import LinearSystem, Observer, spectral_radius
 
-_BISECTIONS = 34
+_PARTS, _ROUNDS = 16, 8
 
 
 def _selection(system: LinearSystem) -> Array:
@@ -34,14 +34,17 @@ def mixed_observer(system: LinearSystem) -> Observer:
 
 
 def largest_theta(system: LinearSystem) -> Array:
-    """θ_max from below, by bisection; NaN where not even the Kalman filter exists."""
+    """θ_max of one design, from below; NaN where not even the Kalman filter exists.
+
+    It is bisection with many cuts at a time, which a batch solves almost as fast as one.
+    """
     kalman, L = kalman_covariance(system.F, system.H, system.Q, system.R), _selection(system)
     # P grows with θ, so the Kalman filter's P bounds θ from above.
-    high = hermitian_eigenvalues(L @ kalman @ L.mT)[:, -1] ** -0.5
+    high = hermitian_eigenvalues(L @ kalman @ L.mT)[0, -1] ** -0.5
     low = 0 * high
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        trial = replace(system, options={**system.options, "theta": middle[:, None, None]})
-        exists = _observer(trial, kalman).exists
-        low, high = np.where(exists, middle, low), np.where(exists, high, middle)
-    return np.asarray(low)
+    for _ in range(_ROUNDS):
+        cuts = np.linspace(low, high, _PARTS + 1)
+        trial = replace(system, options={**system.options, "theta": cuts[1:-1, None, None]})
+        first_absent = np.r_[_observer(trial, kalman).exists, False].argmin()
+        low, high = cuts[first_absent : first_absent + 2]
+    return np.array([low])

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 import casadi as ca
 from casadi import SX
 
+_EMPTY = SX(0, 1)
+
 
 def column(*parts: SX | float) -> SX:
     """The entries of all parts, as one dense column."""
-    return ca.densify(ca.vertcat(SX(0, 1), *(ca.vec(SX(part)) for part in parts)))
+    return ca.densify(ca.veccat(_EMPTY, *(part if isinstance(part, SX) else SX(part) for part in parts)))
 
 
 def picked(vector: SX, rows: list[int]) -> SX:

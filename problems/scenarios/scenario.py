@@ -30,6 +30,10 @@ class Scenario(ABC):
         self.name = name
         self.warnings: dict[str, None] = {}
 
+    def smoothed(self) -> "Scenario":
+        """With the corners of its metrics rounded off, as far as it can, to guide a local search."""
+        return self
+
     @abstractmethod
     def refusal(self, request: Request) -> str | None:
         """Why it does not have this metric, or None if it does."""

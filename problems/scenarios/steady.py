@@ -1,5 +1,6 @@
 """The exact steady state of a linear, time-invariant model."""
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -38,7 +39,12 @@ class SteadyScenario(Scenario):
                 'with the time or the state. Use kind = "simulation".'
             )
         self._truth = Linearized(truth, {}, world.context)
-        self._feedback = world.feedback
+        self._feedback, self._smooth = world.feedback, False
+
+    def smoothed(self) -> "SteadyScenario":
+        other = copy.copy(self)
+        other._smooth = True
+        return other
 
     def refusal(self, request: Request) -> str | None:
         return None if request.metric in STEADY else f"a steady state has only {', '.join(STEADY)}"
@@ -69,7 +75,7 @@ class SteadyScenario(Scenario):
             if request.metric == "j2_bound":
                 value = np.where(observer.exists, observer.P[:, rows, rows].sum(axis=1), np.nan)
             else:
-                value = error.j2(rows) if request.metric == "j2" else error.jinf(rows)
+                value = error.j2(rows) if request.metric == "j2" else error.jinf(rows, smooth=self._smooth)
             figures[request] = Figures.bare(np.broadcast_to(value, len(values)))
 
         def reason(design: int) -> str:

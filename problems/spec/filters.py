@@ -54,7 +54,9 @@ def named_filters(spec: TuningSpec, kinds: Mapping[str, Kind], problems: Problem
         elif kind.value not in kinds:
             problems.add(f"{kind.key}: there is no filter {kind.value!r}. {suggestion(kind.value, kinds)}")
         else:
-            found.append(NamedFilter((name or kind).value, kinds[kind.value], settings))
+            usable = (*FilterSpec.model_fields, *kinds[kind.value].keys)
+            entries = {key: entry for key, entry in settings.entries.items() if key in usable}
+            found.append(NamedFilter((name or kind).value, kinds[kind.value], Settings(own.table, entries)))
             _check_keys(own if tables else shared, [kinds[kind.value]], problems)
     if tables and len(found) == len(tables):
         _check_keys(shared, [each.kind for each in found], problems)

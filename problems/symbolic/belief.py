@@ -78,4 +78,4 @@ class Belief:
                 with np.errstate(all="ignore"):
                     family = key.family(system)
                 labels = list(self.equations.labels), self.context.model.outputs
-                self.options[name] = free_matrix(name, family, *labels, unknowns, f"{self.table}.{name}")
+                self.options[name] = free_matrix(name, *family, *labels, unknowns, f"{self.table}.{name}")

@@ -74,7 +74,7 @@ def _selection(entry: Entry, context: Context) -> SX:
 
 
 def free_matrix(
-    name: str, family: Array, rows: list[str], columns: list[str], unknowns: Unknowns, key: str
+    name: str, family: Array, room: Array, rows: list[str], columns: list[str], unknowns: Unknowns, key: str
 ) -> SX:
     """A parameter for each entry, with room around the good values in `family`."""
     if not len(family):
@@ -82,13 +82,9 @@ def free_matrix(
             f"{key}: the model has no steady-state Kalman gain to start the search from. Give {name}, "
             "with a parameter for each entry that is to be tuned."
         )
-    size = np.abs(family).max(axis=0)
-    # An entry that is zero throughout takes its scale from its row and column.
-    typical = np.outer(size.max(axis=1), size.max(axis=0)) / (size.max() or 1)
-    room = np.maximum(size, 0.1 * typical) + (typical == 0)
     low, high = family.min(axis=0) - room, family.max(axis=0) + room
-    matrix = SX.zeros(*size.shape)
-    for i, j in np.ndindex(size.shape):
+    matrix = SX.zeros(*room.shape)
+    for i, j in np.ndindex(room.shape):
         label = f"{name}_{rows[i].replace(' ', '_')}_{columns[j]}"
         bounds = float(low[i, j]), float(high[i, j])
         matrix[i, j] = unknowns.add(Parameter(label, *bounds, False, float(family[0, i, j])), key)
