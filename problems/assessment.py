@@ -33,8 +33,7 @@ class Assessment:
     def figures(self) -> dict[str, Figures]:
         invalid = np.any([np.zeros(self.count, dtype=bool), *self.broken.values()], axis=0)
         return {
-            text: Figures(*np.where(invalid, np.nan, goal.figures(self.scores)))
-            for text, goal in self.goals.items()
+            text: Figures(*np.where(invalid, np.nan, goal.figures(self.scores))) for text, goal in self.goals.items()
         }
 
     @cached_property
@@ -57,9 +56,7 @@ class Assessment:
     def G(self) -> Array:
         """The failure, then each limit; feasible at or below 0."""
         excesses = [np.arcsinh(limit.excess(self.figures[limit.subject].value)) for limit in self.limits]
-        return np.column_stack(
-            [_FAILURE * self.failure, *(np.where(self.failure, 0, each) for each in excesses)]
-        )
+        return np.column_stack([_FAILURE * self.failure, *(np.where(self.failure, 0, each) for each in excesses)])
 
     def complaints(self, design: int) -> list[str]:
         """Why a design is infeasible; empty if it is not."""
@@ -71,9 +68,7 @@ class Assessment:
             for name in goal.scenarios
             if np.isnan(self.scores[name].figures[goal.objective.request].value[design])
         }
-        found = list(
-            {(why := reason(design)): f"{what}: {why}." for what, reason in reasons.items()}.values()
-        )
+        found = list({(why := reason(design)): f"{what}: {why}." for what, reason in reasons.items()}.values())
         for limit in self.limits:
             if limit.excess(value := self.figures[limit.subject].value[design]) > 0:
                 found.append(f"It breaks {limit.text}: the figure is {value:.6g}.")

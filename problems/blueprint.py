@@ -44,9 +44,7 @@ def extensions_of(
             if not isinstance(each, kind):
                 raise InputError(f"{key}: expected paretune.{kind.__name__} objects, found {each!r:.60}.")
             if not each.name.isidentifier() or each.name in taken:
-                raise InputError(
-                    f"{key}: the name {each.name!r} is taken, or is not one word. Choose another."
-                )
+                raise InputError(f"{key}: the name {each.name!r} is taken, or is not one word. Choose another.")
             taken.add(each.name)
     return extensions
 

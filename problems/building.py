@@ -48,9 +48,7 @@ class Builder:
 
     @property
     def conditions(self) -> list[Condition]:
-        unique = {
-            (each.key, str(each.value)): each for context in self._contexts for each in context.conditions
-        }
+        unique = {(each.key, str(each.value)): each for context in self._contexts for each in context.conditions}
         return list(unique.values())
 
     def scenarios(self) -> list[Scenario]:
@@ -70,9 +68,7 @@ class Builder:
             raise InputError()
         return Belief(self.filter, self._context(values, stamps))
 
-    def overridden(
-        self, changes: Mapping[str, Any], key: str, base: Mapping[str, SX] | None = None
-    ) -> dict[str, SX]:
+    def overridden(self, changes: Mapping[str, Any], key: str, base: Mapping[str, SX] | None = None) -> dict[str, SX]:
         """The constants and parameters, with some of them changed."""
         values = dict(self._values if base is None else base)
         scope = Scope(values)
@@ -86,18 +82,14 @@ class Builder:
     def _context(self, values: Mapping[str, SX], stamps: Stamps | None = None) -> Context:
         if self.blueprint.spec.model is None:
             raise InputError()
-        self._contexts.append(
-            Context(self.blueprint.spec.model, values, self.unknowns, self.problems, stamps)
-        )
+        self._contexts.append(Context(self.blueprint.spec.model, values, self.unknowns, self.problems, stamps))
         return self._contexts[-1]
 
     def _read(self, spec: ScenarioSpec, key: str) -> Callable[[], Scenario]:
         blueprint, workers = self.blueprint, self._workers
         if spec.kind == "black_box":
             if (function := blueprint.extensions.black_boxes.get(spec.name)) is None:
-                raise InputError(
-                    f"{key}: a black box is Python code. Pass it as black_boxes={{{spec.name!r}: …}}."
-                )
+                raise InputError(f"{key}: a black box is Python code. Pass it as black_boxes={{{spec.name!r}: …}}.")
             return lambda: BlackBoxScenario(
                 spec.name, function, self._constants, self.unknowns.space, workers, blueprint.seed
             )

@@ -19,9 +19,7 @@ def below_ceilings(space: Space, beliefs: Iterable[Belief]) -> Space:
     parameters = dict(zip(space.names, space.parameters, strict=True))
     for belief in beliefs:
         ceiling, unknowns = belief.kind.ceiling, belief.context.unknowns
-        if ceiling is None or not (
-            belief.starts_steady or is_linear_and_constant(belief.equations, belief.context)
-        ):
+        if ceiling is None or not (belief.starts_steady or is_linear_and_constant(belief.equations, belief.context)):
             continue
         linear = belief.linearized
         for name, symbol in unknowns.symbols.items():

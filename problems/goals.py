@@ -58,9 +58,7 @@ def parsed_objective(text: str, key: str, blueprint: Blueprint) -> Objective:
 
 def bound_goal(objective: Objective, key: str, scenarios: Sequence[Scenario]) -> Goal:
     refusals = {
-        each.name: each.refusal(objective.request)
-        for each in scenarios
-        if objective.scenario in (None, each.name)
+        each.name: each.refusal(objective.request) for each in scenarios if objective.scenario in (None, each.name)
     }
     if all(refusals.values()):
         reasons = "; ".join(f"in {name}, {reason}" for name, reason in refusals.items())

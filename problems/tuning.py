@@ -53,9 +53,7 @@ class Tuning:
     def has_fresh_data(self) -> bool:
         """Whether any objective can be validated."""
         return any(
-            self.scenarios[name].has_fresh_data
-            for text in self.objectives
-            for name in self.goals[text].scenarios
+            self.scenarios[name].has_fresh_data for text in self.objectives for name in self.goals[text].scenarios
         )
 
     @property

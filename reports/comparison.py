@@ -46,9 +46,7 @@ def compare(content: Content) -> Comparison:
         ours = content.choice.figures.get(name, Score(math.nan))
         theirs = baseline_figures.get(name, Score(math.nan))
         rows.append(
-            ObjectiveRow(
-                name, figure_and_interval(ours), figure_and_interval(theirs), change(name, ours, theirs)
-            )
+            ObjectiveRow(name, figure_and_interval(ours), figure_and_interval(theirs), change(name, ours, theirs))
         )
     return Comparison(
         front=lookup.front_label(front),

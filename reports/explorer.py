@@ -24,9 +24,7 @@ def explorer_data(content: Content) -> dict[str, Any]:
         "fronts": [
             {
                 "label": lookup.front_label(front),
-                "designs": [
-                    _details(content, front, design) for design in [*front.designs, front.baseline] if design
-                ],
+                "designs": [_details(content, front, design) for design in [*front.designs, front.baseline] if design],
             }
             for front in lookup.filled_fronts(content)
         ],
@@ -41,9 +39,7 @@ def _details(content: Content, front: Front, design: Design) -> dict[str, Any]:
         "id": design.id,
         "name": lookup.design_name(design),
         "parameters": [[name, number(value, 6)] for name, value in design.parameters.items()],
-        "objectives": [
-            [name, _cell(figure_and_interval(lookup.score(design, name)))] for name in content.objectives
-        ],
+        "objectives": [[name, _cell(figure_and_interval(lookup.score(design, name)))] for name in content.objectives],
         "scenarios": list(design.scenarios),
         "metrics": [
             [metric]

@@ -64,15 +64,12 @@ def _on_fronts(content: Content) -> Iterator[Section]:
         "Fronts by sweep value",
         "Each swept value has its own front: the distance between fronts is what that constant costs, "
         "however well the filter is tuned." + projected,
-        _plots(
-            (f"sweep:{name}", name, fronts.sweep_figure(content, group)) for name, group in by_filter.items()
-        ),
+        _plots((f"sweep:{name}", name, fronts.sweep_figure(content, group)) for name, group in by_filter.items()),
     )
     yield Section(
         "filters",
         "Fronts by filter",
-        "At each swept value, the filter whose front lies lowest on every axis is the better one."
-        + projected,
+        "At each swept value, the filter whose front lies lowest on every axis is the better one." + projected,
         _plots([("filters", "", fronts.filters_figure(content))]),
     )
     yield Section(

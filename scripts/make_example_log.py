@@ -17,9 +17,7 @@ def main() -> None:
         lines.append(f"{milliseconds},{push},{'' if random.random() < LOST else round(distance, 1)}")
         interval = int(random.integers(40, 61))
         milliseconds, dt = milliseconds + interval, interval / 1000
-        noise = random.multivariate_normal(
-            [0, 0], DENSITY * np.array([[dt**3 / 3, dt**2 / 2], [dt**2 / 2, dt]])
-        )
+        noise = random.multivariate_normal([0, 0], DENSITY * np.array([[dt**3 / 3, dt**2 / 2], [dt**2 / 2, dt]]))
         state = state + np.array([state[1] * dt + push * dt**2 / 2, push * dt]) + noise
     Path(__file__).parent.parent.joinpath("design/examples/cart_log.csv").write_text("\n".join(lines) + "\n")
 

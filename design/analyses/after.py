@@ -44,13 +44,9 @@ def _on_bounds(tuning: Tuning, values: Array) -> list[str]:
 
 def _collapsed(tuning: Tuning, values: Array) -> list[str]:
     """A variance has collapsed if it might as well be zero, though its largest value would matter."""
-    noises = column(
-        *(M for belief in tuning.beliefs.values() for M in (belief.equations.Q, belief.equations.R))
-    )
+    noises = column(*(M for belief in tuning.beliefs.values() for M in (belief.equations.Q, belief.equations.R)))
     space, symbols = tuning.space, tuning.builder.unknowns.symbols
-    variances = [
-        i for i, each in enumerate(space.parameters) if each.low >= 0 and depends(noises, symbols[each.name])
-    ]
+    variances = [i for i, each in enumerate(space.parameters) if each.low >= 0 and depends(noises, symbols[each.name])]
     if not variances or len(tuning.beliefs) < len(tuning.scenarios):
         return []
     designs = np.tile(values, (1 + 2 * len(variances), 1))
@@ -61,12 +57,8 @@ def _collapsed(tuning: Tuning, values: Array) -> list[str]:
         )
     F = tuning.assess(designs).F
     # A likelihood has no natural zero, so its changes count as they are.
-    is_likelihood = [
-        tuning.goals[text].objective.request.metric in ("nll", "robust_nll") for text in tuning.objectives
-    ]
-    unchanged = (np.abs(F[1:] - F[0]) <= np.where(is_likelihood, 0.05, _NEGLIGIBLE * np.abs(F[0]))).all(
-        axis=1
-    )
+    is_likelihood = [tuning.goals[text].objective.request.metric in ("nll", "robust_nll") for text in tuning.objectives]
+    unchanged = (np.abs(F[1:] - F[0]) <= np.where(is_likelihood, 0.05, _NEGLIGIBLE * np.abs(F[0]))).all(axis=1)
     return [
         f"The variance {space.names[index]} has collapsed: {number(values[index])} scores as zero would. The filter "
         "then trusts that part of the model or that sensor without limit. Raise its lower bound unless that is true."
@@ -81,12 +73,8 @@ def _divergence(design: Design) -> list[str]:
         for name, metrics in design.scenarios.items()
         if "divergence_rate" in metrics
     }
-    found = ", ".join(
-        f"{number(100 * rate, 3)} % of the runs of {name}" for name, rate in rates.items() if rate > 0
-    )
-    return (
-        [f"The chosen design diverges in {found}. Its other figures leave those runs out."] if found else []
-    )
+    found = ", ".join(f"{number(100 * rate, 3)} % of the runs of {name}" for name, rate in rates.items() if rate > 0)
+    return [f"The chosen design diverges in {found}. Its other figures leave those runs out."] if found else []
 
 
 def _overfitted(tuning: Tuning, design: Design, baseline: Design | None) -> list[str]:
@@ -98,9 +86,7 @@ def _overfitted(tuning: Tuning, design: Design, baseline: Design | None) -> list
             if held.value > theirs + _NOTICEABLY_WORSE * abs(theirs):
                 signs.append(f"its {text} beats the baseline's in the search, but not on the other data")
         if not metric.endswith("nll") and held.low is not None and held.low > _FAR_WORSE * seen > 0:
-            signs.append(
-                f"its {text} is {number(seen)} in the search and {number(held.value)} on the other data"
-            )
+            signs.append(f"its {text} is {number(seen)} in the search and {number(held.value)} on the other data")
         if np.isnan(held.value):
             signs.append(f"it has no {text} on the other data")
     request, values = Request("mean_nll"), tuning.rows(design.parameters)

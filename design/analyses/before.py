@@ -56,9 +56,7 @@ def _factor_faults(belief: Belief, designs: Array) -> list[str]:
     symbols, values = column(x, u, context.unknowns.vector), np.hstack([points, designs])
     for (factor, function), pair in claims.items():
         table = numerical(context.at_start(ca.horzcat(*pair)), symbols)(values)
-        wrong = np.abs(table[..., 0] - table[..., 1]) > 1e-9 * np.nanmax(
-            np.abs(table), axis=(0, 2), initial=0
-        )
+        wrong = np.abs(table[..., 0] - table[..., 1]) > 1e-9 * np.nanmax(np.abs(table), axis=(0, 2), initial=0)
         if wrong.any():
             point, row = np.argwhere(wrong)[0]
             at = ", ".join(f"{value:.3g}" for value in points[point, : x.numel()])
@@ -105,9 +103,7 @@ def _free_scale(tuning: Tuning) -> list[str]:
         return []
     Q, R = (belief.context.at_start(each) for each in (belief.dynamics.Q, belief.dynamics.R))
     symbols = belief.context.unknowns.symbols
-    tuned = np.array(
-        [each.low >= 0 and depends(column(Q, R), symbols[each.name]) for each in space.parameters]
-    )
+    tuned = np.array([each.low >= 0 and depends(column(Q, R), symbols[each.name]) for each in space.parameters])
     if not tuned.any() or not belief.context.of_design_alone(column(Q, R)):
         return []
     designs = np.array([space.typical, space.typical * (1 + tuned)])
@@ -120,7 +116,7 @@ def _free_scale(tuning: Tuning) -> list[str]:
     figures = _figures(tuning, designs)
     told = (
         "The objectives cannot determine that scale"
-        if np.allclose(*figures, rtol=1e-9, atol=0)
+        if np.allclose(figures[0], figures[1], rtol=1e-9, atol=0)
         else ("The objectives see that scale only through P0, and can hardly determine it")
     )
     return [

@@ -28,13 +28,9 @@ def _scored(
     return [float(figures[text].value[0]) for text in tuning.objectives]
 
 
-def cost_of_white(
-    definition: Definition, case: Case, parameters: Mapping[str, float], whose: str
-) -> Analysis | None:
+def cost_of_white(definition: Definition, case: Case, parameters: Mapping[str, float], whose: str) -> Analysis | None:
     # A gain has a row for each state, those of the noise too, so it fits one noise model alone.
-    if not _applies(definition, case) or any(
-        key.family for key in definition.filters[case.filter].kind.keys.values()
-    ):
+    if not _applies(definition, case) or any(key.family for key in definition.filters[case.filter].kind.keys.values()):
         return None
     colors, objective = definition.spec.analyses.colors, definition.spec.search.objectives[0]
     modelled = np.array([_scored(definition, case, parameters, color, color)[0] for color in colors])
@@ -54,9 +50,7 @@ def untold_colors(definition: Definition, case: Case, parameters: Mapping[str, f
     if not _applies(definition, case):
         return None
     colors, objectives = definition.spec.analyses.colors, definition.spec.search.objectives
-    table = pd.DataFrame(
-        [_scored(definition, case, parameters, color, None) for color in colors], columns=objectives
-    )
+    table = pd.DataFrame([_scored(definition, case, parameters, color, None) for color in colors], columns=objectives)
     table.insert(0, "true ζ", colors)
     text = "The chosen filter, unchanged, when the true colour of the sensor noise is not the one that it was told."
     lines = Lines("true ζ", objectives, "objective")

@@ -24,9 +24,7 @@ def common_design(
     space, objectives = tunings[0].space, tunings[0].objectives
     title = f"One design for all swept values{f': {fronts[0].filter}' if fronts[0].filter else ''}"
     if any(tuning.space.names != space.names for tuning in tunings):
-        return None, Analysis(
-            name, title, "There is none: the parameters differ between the values.", pd.DataFrame()
-        )
+        return None, Analysis(name, title, "There is none: the parameters differ between the values.", pd.DataFrame())
     best = np.array([[pick.search[text] for text in objectives] for pick in picks])
     extents = [np.ptp([list(design.search.values()) for design in front.designs], axis=0) for front in fronts]
     unit = np.maximum(extents, 1e-2 * np.abs(best) + 1e-100)
@@ -55,9 +53,7 @@ def common_design(
     regret, F = regrets(X)
     row = int(regret.max(axis=0).argmin())
     if not np.isfinite(regret[:, row]).all():
-        return None, Analysis(
-            name, title, "No design was found that is feasible at every value.", pd.DataFrame()
-        )
+        return None, Analysis(name, title, "No design was found that is feasible at every value.", pd.DataFrame())
     parameters = space.named(space.values(X[row]))
     table = side_by_side(
         pd.DataFrame([front.sweep for front in fronts]),

@@ -25,9 +25,7 @@ def seven_points(definition: Definition, fronts: Sequence[tuple[Case, Front]]) -
     fronts = [(case, front) for case, front in fronts if len(front.designs) >= len(_POINTS)][:_MOST_FRONTS]
     if not (usable and fronts and settings.noise_draws > 1):
         return None
-    table = pd.concat(
-        [_rows(definition, case, front, usable[0]) for case, front in fronts], ignore_index=True
-    )
+    table = pd.concat([_rows(definition, case, front, usable[0]) for case, front in fronts], ignore_index=True)
     how = "a run of" if usable[0].kind == "simulation" else "the exact steady state of"
     text = (
         f"Seven designs along each front, and their RMSE over {settings.noise_draws} random noise levels that the "
@@ -45,9 +43,7 @@ def _rows(definition: Definition, case: Case, front: Front, scenario: ScenarioSp
     )
     place = ({"filter": front.filter} if front.filter else {}) | front.sweep
     return side_by_side(
-        pd.DataFrame(
-            [place | {"point": point, "id": each.id} for point, each in zip(_POINTS, designs, strict=True)]
-        ),
+        pd.DataFrame([place | {"point": point, "id": each.id} for point, each in zip(_POINTS, designs, strict=True)]),
         pd.DataFrame(parameters if len(parameters[0]) <= _MOST_PARAMETERS and not front.filter else []),
         pd.DataFrame([design.search for design in designs]),
         pd.DataFrame(
@@ -60,22 +56,16 @@ def _rows(definition: Definition, case: Case, front: Front, scenario: ScenarioSp
     )
 
 
-def _simulated(
-    definition: Definition, case: Case, scenario: ScenarioSpec, designs: list[dict[str, float]]
-) -> Array:
+def _simulated(definition: Definition, case: Case, scenario: ScenarioSpec, designs: list[dict[str, float]]) -> Array:
     settings = definition.spec.analyses
-    drawn = scenario.model_copy(
-        update={"noise_spread": settings.noise_spread, "validation_runs": settings.noise_draws}
-    )
+    drawn = scenario.model_copy(update={"noise_spread": settings.noise_spread, "validation_runs": settings.noise_draws})
     tuning = varied(definition, case, only=(drawn, "rmse"))
     simulation = tuning.scenarios[scenario.name]
     assert isinstance(simulation, Simulation)
     return simulation.by_run(tuning.rows(*designs), Request("rmse"), "validation")
 
 
-def _exact(
-    definition: Definition, case: Case, scenario: ScenarioSpec, designs: list[dict[str, float]]
-) -> Array:
+def _exact(definition: Definition, case: Case, scenario: ScenarioSpec, designs: list[dict[str, float]]) -> Array:
     """j2 is linear in Q and R, so its two parts give it at any noise level."""
     settings, parts = definition.spec.analyses, []
     for noise in ({}, {"R": 0}):
@@ -85,6 +75,4 @@ def _exact(
     levels = 1 + settings.noise_spread * np.random.default_rng(definition.seed).uniform(
         -1, 1, (2, settings.noise_draws)
     )
-    return np.asarray(
-        np.sqrt(np.column_stack([from_process, np.maximum(whole - from_process, 0)]) @ levels**2)
-    )
+    return np.asarray(np.sqrt(np.column_stack([from_process, np.maximum(whole - from_process, 0)]) @ levels**2))

@@ -30,16 +30,10 @@ def stability(tuning: Tuning, designs: Mapping[str, Array]) -> list[Analysis]:
     if equations.x.numel() > equations.own:  # coloured noise leaves r = 0, and the bound divides by it
         return []
     with np.errstate(all="ignore"):
-        measured = {
-            label: found for label, values in designs.items() if (found := _measure(simulation, values))
-        }
+        measured = {label: found for label, values in designs.items() if (found := _measure(simulation, values))}
     if not measured:
         return []
-    table = (
-        pd.DataFrame({label: rows for label, (rows, _) in measured.items()})
-        .rename_axis("quantity")
-        .reset_index()
-    )
+    table = pd.DataFrame({label: rows for label, (rows, _) in measured.items()}).rename_axis("quantity").reset_index()
     label, (_, curves) = next(iter(measured.items()))
     text = (
         f"The constants of the SDRE filter's error bound, sampled along fresh runs of {simulation.name} that did not "
@@ -87,16 +81,11 @@ def _measure(simulation: Simulation, values: Array) -> tuple[dict[str, float], p
 
     runs = max(1, min(_RUNS, _MOST_VALUES // (simulation.length("validation") * (n + m) ** 2)))
     trace = simulation.trace(values, probe, runs)
-    sound = ~trace["diverged"][-1] & np.all(
-        [np.isfinite(trace[name]).all(axis=(0, 2)) for name in shapes], axis=0
-    )
+    sound = ~trace["diverged"][-1] & np.all([np.isfinite(trace[name]).all(axis=(0, 2)) for name in shapes], axis=0)
     if not sound.any() or len(trace["e"]) < n:
         return None
     size = (len(trace["e"]), int(sound.sum()))
-    M = {
-        name: trace[name][:, sound].reshape(*size, columns, rows).mT
-        for name, (rows, columns) in shapes.items()
-    }
+    M = {name: trace[name][:, sound].reshape(*size, columns, rows).mT for name, (rows, columns) in shapes.items()}
 
     def norms(matrices: Array) -> Array:
         return np.asarray(np.linalg.norm(matrices, 2, axis=(2, 3))) if matrices.size else np.zeros(size)
@@ -107,9 +96,7 @@ def _measure(simulation: Simulation, values: Array) -> tuple[dict[str, float], p
     )
     a, c, sigma, rho, delta = (norms(M[name]).max() for name in ("A", "C", "x", "u", "noise"))
     q, r = (np.linalg.eigvalsh(M[name]).min() for name in "QR")
-    constants = StabilityConstants(
-        a, c, P.min(), P.max(), sigma, rho, q, r, delta, k_A, k_B, k_C, error.max(), n, m
-    )
+    constants = StabilityConstants(a, c, P.min(), P.max(), sigma, rho, q, r, delta, k_A, k_B, k_C, error.max(), n, m)
     gramians = [gramian_range(M["A"][:, run], M["C"][:, run], n) for run in range(size[1])]
     first, samples = (
         float(np.sqrt(np.mean(error[0] ** 2))),

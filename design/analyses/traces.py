@@ -25,9 +25,7 @@ def estimates(sample: Sample) -> dict[str, SX]:
         "estimate": sample.estimate,
         "deviation": ca.sqrt(ca.fmax(ca.diag(sample.covariance), 0)),
         "innovation": ca.if_else(sample.present, sample.innovation, np.nan),
-        "innovation deviation": ca.if_else(
-            sample.present, ca.sqrt(ca.diag(sample.innovation_covariance)), np.nan
-        ),
+        "innovation deviation": ca.if_else(sample.present, ca.sqrt(ca.diag(sample.innovation_covariance)), np.nan),
     }
 
 
@@ -61,9 +59,7 @@ def _track(scenario: SampledScenario, values: Array) -> tuple[Track, Array, Arra
 @np.errstate(all="ignore")
 def traces(tuning: Tuning, chosen: Array, baseline: Array | None) -> list[Trace]:
     found = []
-    for scenario in [each for each in tuning.scenarios.values() if isinstance(each, SampledScenario)][
-        :_MOST_SCENARIOS
-    ]:
+    for scenario in [each for each in tuning.scenarios.values() if isinstance(each, SampledScenario)][:_MOST_SCENARIOS]:
         (track, time, truth), context = _track(scenario, chosen), scenario.belief.context
         counted = not context.stamps and context.model.dt == 1
         held_back = None
@@ -88,15 +84,9 @@ def traces(tuning: Tuning, chosen: Array, baseline: Array | None) -> list[Trace]
 @np.errstate(all="ignore")
 def responses(tuning: Tuning, chosen: Array, baseline: Array | None) -> list[Response]:
     found, angle = [], np.geomspace(1e-4, np.pi, _FREQUENCIES)
-    for scenario in [each for each in tuning.scenarios.values() if isinstance(each, SteadyScenario)][
-        :_MOST_SCENARIOS
-    ]:
+    for scenario in [each for each in tuning.scenarios.values() if isinstance(each, SteadyScenario)][:_MOST_SCENARIOS]:
         context, ceiling = scenario.belief.context, scenario.belief.kind.ceiling
-        requests = [
-            goal.objective.request
-            for goal in tuning.goals.values()
-            if goal.objective.request.metric == "jinf"
-        ]
+        requests = [goal.objective.request for goal in tuning.goals.values() if goal.objective.request.metric == "jinf"]
         rows = scenario.rows(requests[0]) if requests else list(range(len(context.model.states)))
         system, _, error = scenario.solved(chosen[None])
         level = abs(system.options[ceiling.key].item()) if ceiling else 0
@@ -105,9 +95,7 @@ def responses(tuning: Tuning, chosen: Array, baseline: Array | None) -> list[Res
                 scenario=scenario.name,
                 frequency=angle / context.typical_dt(chosen),
                 chosen=error.response(rows, angle),
-                baseline=None
-                if baseline is None
-                else scenario.solved(baseline[None])[2].response(rows, angle),
+                baseline=None if baseline is None else scenario.solved(baseline[None])[2].response(rows, angle),
                 bound=ceiling.bound(level) if ceiling and level > 1e-100 else None,
                 bound_label=ceiling.bound_label if ceiling else "",
             )

@@ -37,7 +37,5 @@ def varied(
         "parameters": parameters,
         "scenarios": [only[0]] if only else [each for each in spec.scenarios if each.name in used],
     }
-    blueprint = replace(
-        definition.blueprint(case), spec=spec.model_copy(update=changes), filter=0, constraints=()
-    )
+    blueprint = replace(definition.blueprint(case), spec=spec.model_copy(update=changes), filter=0, constraints=())
     return Tuning(replace(blueprint, objectives=(only[1],)) if only else blueprint, definition.workers)

@@ -10,9 +10,7 @@ def assigned(texts: list[str] | None, option: str) -> dict[str, float]:
         try:
             values[name.strip()] = float(value if name else "")
         except ValueError:
-            raise InputError(
-                f"{option} {text}: expected NAME=VALUE with a number, as in {option} q=0.5."
-            ) from None
+            raise InputError(f"{option} {text}: expected NAME=VALUE with a number, as in {option} q=0.5.") from None
     return values
 
 
@@ -20,6 +18,4 @@ def numbers(text: str | None) -> list[float] | None:
     try:
         return None if text is None else [float(part) for part in text.split(",")]
     except ValueError:
-        raise InputError(
-            f"--weights {text}: expected numbers between commas, as in --weights 0.7,0.3."
-        ) from None
+        raise InputError(f"--weights {text}: expected numbers between commas, as in --weights 0.7,0.3.") from None

@@ -25,9 +25,7 @@ Settings = Annotated[
 ]
 FilterName = Annotated[str | None, Option("--filter", metavar="NAME", help="One of the study's filters.")]
 Seed = Annotated[int | None, Option(min=0, max=2**63 - 1, metavar="N", help="In place of the study's seed.")]
-Workers = Annotated[
-    int | None, Option(min=1, max=limits.WORKERS, metavar="N", help="Threads. Default: every core.")
-]
+Workers = Annotated[int | None, Option(min=1, max=limits.WORKERS, metavar="N", help="Threads. Default: every core.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -76,9 +74,7 @@ def evaluate(
     """Score one design. The sweep is ignored."""
     from . import on_studies
 
-    on_studies.evaluate(
-        on_studies.loaded(study).using(seed=seed, workers=workers), settings, filter_name, as_json
-    )
+    on_studies.evaluate(on_studies.loaded(study).using(seed=seed, workers=workers), settings, filter_name, as_json)
 
 
 @app.command()
@@ -96,12 +92,8 @@ def pick(
         str | None, Option(metavar="NAME", help="knee, ideal, chebyshev, pseudo_weights, topsis or limits.")
     ] = None,
     weights: Annotated[str | None, Option(metavar="W1,W2", help="One for each objective.")] = None,
-    limit: Annotated[
-        list[str] | None, Option(metavar="TEXT", help='Such as "divergence_rate <= 1%".')
-    ] = None,
-    minimize: Annotated[
-        str | None, Option(metavar="OBJECTIVE", help="What the method limits minimises.")
-    ] = None,
+    limit: Annotated[list[str] | None, Option(metavar="TEXT", help='Such as "divergence_rate <= 1%".')] = None,
+    minimize: Annotated[str | None, Option(metavar="OBJECTIVE", help="What the method limits minimises.")] = None,
     at: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="The point of the sweep.")] = None,
     filter_name: FilterName = None,
     number: Annotated[int | None, Option("--id", metavar="N", help="This very design of front.csv.")] = None,
@@ -140,9 +132,7 @@ def export(
 @app.command()
 def apply(
     design: Design,
-    logs: Annotated[
-        list[Path], Argument(metavar="LOG", help="A log for each file that the study's scenario reads.")
-    ],
+    logs: Annotated[list[Path], Argument(metavar="LOG", help="A log for each file that the study's scenario reads.")],
     out: Annotated[Path, Option(metavar="FILE.csv", help="The table to write.")],
     scenario: Annotated[
         str | None, Option(metavar="NAME", help="Whose columns to read. Default: the first log's.")

@@ -28,9 +28,7 @@ def deployed(source: str, settings: list[str] | None, filter_name: str | None) -
         return deployment
     outcome = Outcome.open(path, Extensions())
     if settings or filter_name:
-        raise InputError(
-            f"{source}: --set and --filter go with a study. Choose a run's design with `paretune pick`."
-        )
+        raise InputError(f"{source}: --set and --filter go with a study. Choose a run's design with `paretune pick`.")
     return outcome.deployment()
 
 

@@ -40,9 +40,7 @@ def _summary(outcome: Outcome, folder: Folder) -> None:
     comparison = compare(content)
     show(content.title)
     for front in content.fronts:
-        show(
-            f"{front_label(front) or 'Front'}: {len(front.designs)} design{'' if len(front.designs) == 1 else 's'}"
-        )
+        show(f"{front_label(front) or 'Front'}: {len(front.designs)} design{'' if len(front.designs) == 1 else 's'}")
     show(f"\n{comparison.front}{': ' if comparison.front else ''}{decision.reason}\n")
 
     def cell(figure: tuple[str, str]) -> str:

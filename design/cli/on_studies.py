@@ -18,9 +18,7 @@ def loaded(study: str) -> Definition:
     return load_file(study, Extensions())
 
 
-def evaluate(
-    definition: Definition, settings: list[str] | None, filter_name: str | None, as_json: bool
-) -> None:
+def evaluate(definition: Definition, settings: list[str] | None, filter_name: str | None, as_json: bool) -> None:
     result = evaluating.evaluate(definition, assigned(settings, "--set"), filter_name)
     for warning in result.warnings:
         Messages(quiet=False).warn(warning)
@@ -36,9 +34,7 @@ def evaluate(
     show_table([["objective", *shown], *rows])
     for name, metrics in result.scenarios.items():
         show()
-        intervals = {
-            metric: " to ".join(map(number, ends)) for metric, ends in result.intervals[name].items()
-        }
+        intervals = {metric: " to ".join(map(number, ends)) for metric, ends in result.intervals[name].items()}
         rows = [
             [metric, number(value, 8), intervals.get(metric, "")]
             for metric, value in metrics.items()

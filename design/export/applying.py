@@ -45,25 +45,19 @@ def apply(
     clock = {"t": trace["t"][:, 0]}
     if record.nanoseconds is not None:
         clock |= (
-            {"date": record.nanoseconds.astype("datetime64[ns]")}
-            if record.dated
-            else {"stamp_ns": record.nanoseconds}
+            {"date": record.nanoseconds.astype("datetime64[ns]")} if record.dated else {"stamp_ns": record.nanoseconds}
         )
     parts = [
         pd.DataFrame(clock),
         pd.DataFrame(trace["estimate"], columns=model.states),
         pd.DataFrame(trace["deviation"], columns=[f"{name}_sd" for name in model.states]),
         pd.DataFrame(trace["innovation"], columns=[f"{name}_innovation" for name in model.outputs]),
-        pd.DataFrame(
-            trace["innovation deviation"], columns=[f"{name}_innovation_sd" for name in model.outputs]
-        ),
+        pd.DataFrame(trace["innovation deviation"], columns=[f"{name}_innovation_sd" for name in model.outputs]),
         pd.DataFrame(trace["extras"], columns=run.graph.extras),
     ]
     if belief.gate is not None:
         parts.append(
-            pd.DataFrame(
-                trace["rejected"].astype(np.int8), columns=[f"{name}_rejected" for name in model.outputs]
-            )
+            pd.DataFrame(trace["rejected"].astype(np.int8), columns=[f"{name}_rejected" for name in model.outputs])
         )
     return side_by_side(*parts), warnings
 
@@ -78,16 +72,10 @@ def _entries(
     if not recorded:
         return [_by_header(deployment, file, frames) for file in files]
     # A new log need not have truth.
-    entries = [
-        log
-        for log in recorded[scenario or next(iter(recorded))]
-        if log.outputs or log.inputs or not log.truth
-    ]
+    entries = [log for log in recorded[scenario or next(iter(recorded))] if log.outputs or log.inputs or not log.truth]
     originals = list(dict.fromkeys(log.file for log in entries))
     if len(files) != len(originals):
-        raise InputError(
-            f"log: give {len(originals)} file(s), in place of {', '.join(originals)}; found {len(files)}."
-        )
+        raise InputError(f"log: give {len(originals)} file(s), in place of {', '.join(originals)}; found {len(files)}.")
     return [log.model_copy(update={"file": files[originals.index(log.file)], "truth": {}}) for log in entries]
 
 

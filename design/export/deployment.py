@@ -26,9 +26,7 @@ class Deployment:
     def belief(self, other: Stamps | None = None) -> Belief:
         """`other` is the clock of a log that the filter is to run on."""
         first, *rest = (each.constants for each in self.definition.spec.scenarios)
-        common = {
-            name: value for name, value in first.items() if all(each.get(name) == value for each in rest)
-        }
+        common = {name: value for name, value in first.items() if all(each.get(name) == value for each in rest)}
         stamps = None
         if known := [each for each in (self.stamps, other) if each]:
             typical = known[0].typical

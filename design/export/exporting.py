@@ -51,9 +51,7 @@ def export(deployment: Deployment, to: str, out: Path, precision: str) -> list[P
     if to == "json":
         files = {out: json.dumps(_described(deployment), indent=2, allow_nan=False) + "\n"}
     elif to == "python":
-        files = {
-            out: _rendered("filter.py.jinja", deployment, Routines(deployment), language=python_language())
-        }
+        files = {out: _rendered("filter.py.jinja", deployment, Routines(deployment), language=python_language())}
     else:
         files = _c_files(deployment, out, single=precision == "float")
     write_files(files)
@@ -68,17 +66,13 @@ def _rendered(template: str, deployment: Deployment, code: Routines, **further: 
 def _c_files(deployment: Deployment, out: Path, *, single: bool) -> dict[Path, str]:
     header = out.with_suffix(".h")
     if not re.fullmatch(r"[\w .+-]+", header.name):
-        raise InputError(
-            f"{out}: C cannot include a header of that name. Use letters, digits and underscores."
-        )
+        raise InputError(f"{out}: C cannot include a header of that name. Use letters, digits and underscores.")
     name = re.sub(r"\W", "_", out.stem, flags=re.ASCII)
     name = name if name[0].isalpha() else f"filter_{name}"
     code = Routines(deployment)
     further = {"name": name, "header": header.name, "real": "float" if single else "double"}
     return {
-        path: _rendered(
-            f"filter{path.suffix}.jinja", deployment, code, language=c_language(single=single), **further
-        )
+        path: _rendered(f"filter{path.suffix}.jinja", deployment, code, language=c_language(single=single), **further)
         for path in (out.with_suffix(".c"), header)
     }
 

@@ -23,9 +23,7 @@ class Language:
     end: str
 
     def statements(self, tape: Tape, routine: Routine) -> list[str]:
-        names = {
-            node: f"{array}[{i}]" for array, nodes in routine.inputs.items() for i, node in enumerate(nodes)
-        }
+        names = {node: f"{array}[{i}]" for array, nodes in routine.inputs.items() for i, node in enumerate(nodes)}
         lines: list[str] = []
         for index in tape.needed([node for nodes in routine.outputs.values() for node in nodes], set(names)):
             node = tape.nodes[index]
@@ -39,9 +37,7 @@ class Language:
                 value = layout.format(*arguments, name=node.operation, all=", ".join(arguments))
                 lines.append(self.assignment.format(names[index], value) + self.end)
         stores = (
-            f"{array}[{i}] = {names[node]}"
-            for array, nodes in routine.outputs.items()
-            for i, node in enumerate(nodes)
+            f"{array}[{i}] = {names[node]}" for array, nodes in routine.outputs.items() for i, node in enumerate(nodes)
         )
         return [*lines, *(store + self.end for store in stores)]
 
@@ -57,20 +53,14 @@ def c_language(*, single: bool) -> Language:
     tests = _TESTS | {"and": "{0} != 0 && {1} != 0", "or": "{0} != 0 || {1} != 0"}
     operations = _INFIX | {name: f"(real)({test})" for name, test in tests.items()}
     operations |= {"select": "{0} != 0 ? {1} : {2}", "sign": "{0} > 0 ? 1 : {0} < 0 ? -1 : {0}"}
-    return Language(
-        operations, "{name}f({all})" if single else "{name}({all})", number, "const real {} = {}", ";"
-    )
+    return Language(operations, "{name}f({all})" if single else "{name}({all})", number, "const real {} = {}", ";")
 
 
 def python_language() -> Language:
     """Every value is a NumPy scalar, so that a division by zero gives inf as it did in the tuning."""
 
     def number(value: float) -> str:
-        return (
-            repr(value)
-            if math.isfinite(value)
-            else repr(value).replace("inf", "np.inf").replace("nan", "np.nan")
-        )
+        return repr(value) if math.isfinite(value) else repr(value).replace("inf", "np.inf").replace("nan", "np.nan")
 
     tests = _TESTS | {"and": "{0} != 0 and {1} != 0", "or": "{0} != 0 or {1} != 0"}
     operations = _INFIX | {name: f"np.float64({test})" for name, test in tests.items()}

@@ -33,14 +33,11 @@ def gains_and_matrices(deployment: Deployment) -> tuple[dict[str, Any], dict[str
     for name, start in (("x0", equations.x0), ("P0", equations.P0)):
         numbers = None
         if not depends(start, context.first):
-            numbers = numerical(context.at_rest(start, equations.x, equations.x0), context.unknowns.vector)(
-                values
-            )[0]
+            numbers = numerical(context.at_rest(start, equations.x, equations.x0), context.unknowns.vector)(values)[0]
         matrices[name] = None if numbers is None else _rows(numbers[:, 0] if name == "x0" else numbers)
     options = {name: _rows(value[0]) for name, value in system.options.items()}
     matrices["options"] = {
-        name: value[0][0] if belief.kind.keys[name].type == "number" else value
-        for name, value in options.items()
+        name: value[0][0] if belief.kind.keys[name].type == "number" else value for name, value in options.items()
     }
     gains: dict[str, Any] = {}
     if constant and belief.kind.steady and (observer := belief.kind.steady(system)).exists[0]:

@@ -48,14 +48,11 @@ class Routines:
         u = SX.zeros(len(model.inputs))
         for position, row in enumerate(belief.known_inputs):
             u[row] = given["u"][position]
-        feed = Feed(
-            given["y"], given["present"], u, *ca.vertsplit(given["clock"]), given["interval"], given["first"]
-        )
+        t, dt = ca.vertsplit(given["clock"])
+        feed = Feed(given["y"], given["present"], u, t, dt, given["interval"], given["first"])
         numbers = graph.designs(deployment.values[None])[0]
         if not np.isfinite(numbers).all():
-            raise InputError(
-                f"this design cannot be deployed: {why_no_steady_state(belief, deployment.values)}."
-            )
+            raise InputError(f"this design cannot be deployed: {why_no_steady_state(belief, deployment.values)}.")
         design = column(*numbers, given["guess"])
         step, fixed = graph.step(design, feed), column(context.unknowns.vector, context.first)
         results = {
@@ -79,9 +76,7 @@ class Routines:
         )
         late = tape.reached(inputs["interval"])
         if any(node in late for name in results for node in outputs[name]):
-            raise InputError(
-                "the filter's estimate depends on the time to the next sample, which is not known in use."
-            )
+            raise InputError("the filter's estimate depends on the time to the next sample, which is not known in use.")
         pending = [node for node in tape.needed(outputs["following"]) if node in late]
         carried = {
             *outputs["following"],

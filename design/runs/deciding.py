@@ -1,6 +1,7 @@
 """Chooses a design, and scores it on data that neither the search nor the choice has seen."""
 
 from dataclasses import replace
+from typing import Any
 
 from ...filters.errors import InputError
 from ...problems.scenarios.steady import SteadyScenario
@@ -27,18 +28,14 @@ def case_of(definition: Definition, front: Front) -> Case:
 def located(results: Results, number: int) -> tuple[Front, Design]:
     designs = {design.id: (front, design) for front in results.fronts for design in front.designs}
     if number not in designs:
-        raise InputError(
-            f"id: there is no design {number}. The ids run from 1 to {len(designs)}, as in front.csv."
-        )
+        raise InputError(f"id: there is no design {number}. The ids run from 1 to {len(designs)}, as in front.csv.")
     return designs[number]
 
 
 def picked(definition: Definition, results: Results, select: SelectSpec) -> Pick:
     rule = Rule.of(select, definition)
     names = definition.filter_names
-    fronts = [
-        each for each in results.fronts if each.designs and select.filter in (None, each.filter or names[0])
-    ]
+    fronts = [each for each in results.fronts if each.designs and select.filter in (None, each.filter or names[0])]
     at = [each for each in fronts if each.sweep == rule.at]
     if not at and (select.at or not fronts):
         raise InputError("select: that filter or swept value has no feasible design. Choose another.")
@@ -67,7 +64,7 @@ def decide(
     front, design, case = pick.front, pick.design, case_of(definition, pick.front)
     compared = [design, *filter(None, [front.baseline])]
     figures = [{text: score(each, text) for text in results.objectives} for each in compared]
-    warnings, gains, matrices = list(filter(None, [pick.unmet])), {}, {}
+    warnings, gains, matrices = list(filter(None, [pick.unmet])), dict[str, Any](), dict[str, Any]()
     basis = "The study's Python code was not given, so these are the figures by which the design was chosen."
     if runnable:
         tuning = definition.tuning(case)

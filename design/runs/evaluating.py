@@ -40,9 +40,7 @@ def design_of(
     for name, value in settings.items():
         if not math.isfinite(value):
             raise InputError(f"{name} = {value}: set a finite number.")
-    case = definition.case(
-        filter_name, {name: float(value) for name, value in settings.items() if name in constants}
-    )
+    case = definition.case(filter_name, {name: float(value) for name, value in settings.items() if name in constants})
     space = definition.tuning(case).space
     known = [*space.names, *definition.spec.parameters, *constants]
     if unknown := [name for name in settings if name not in known]:

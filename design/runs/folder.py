@@ -49,9 +49,7 @@ class Folder:
 
     def read_manifest(self) -> Manifest:
         if not self.is_run:
-            raise InputError(
-                f"{self.path}: this is not a run folder. Name one that `paretune run --out` has written."
-            )
+            raise InputError(f"{self.path}: this is not a run folder. Name one that `paretune run --out` has written.")
         return Manifest.read(self.manifest)
 
     @contextmanager
@@ -63,9 +61,7 @@ class Folder:
             try:
                 lock.acquire()
             except Timeout:
-                raise InputError(
-                    f"{self.path}: another run is using this folder. Wait, or choose another."
-                ) from None
+                raise InputError(f"{self.path}: another run is using this folder. Wait, or choose another.") from None
         try:
             for leftover in self.path.glob(f".*{PARTIAL}"):
                 leftover.unlink(missing_ok=True)
@@ -101,13 +97,9 @@ class Folder:
         now = study_tables(definition.text, definition.name)
         changed = [f"the study's {key}" for key in {**before, **now} if before.get(key) != now.get(key)]
         changed += [
-            f"the log of {name}"
-            for name, digests in manifest.logs.items()
-            if earlier.logs.get(name) != digests
+            f"the log of {name}" for name, digests in manifest.logs.items() if earlier.logs.get(name) != digests
         ]
-        changed += [
-            f"the {key}" for key in ("seed", "algorithm") if getattr(earlier, key) != getattr(manifest, key)
-        ]
+        changed += [f"the {key}" for key in ("seed", "algorithm") if getattr(earlier, key) != getattr(manifest, key)]
         if changed:
             raise InputError(
                 f"{self.path}: it cannot be resumed, because {' and '.join(changed)} changed since it began. "
@@ -124,10 +116,7 @@ class Folder:
         for name, digests in manifest.logs.items():
             paths = [self._log(digest) for digest in digests]
             logs[name] = Logs(
-                *(
-                    storage.from_bytes(each.read_bytes() if each.is_file() else b"", str(each))
-                    for each in paths
-                )
+                *(storage.from_bytes(each.read_bytes() if each.is_file() else b"", str(each)) for each in paths)
             )
         return Definition(spec, text, manifest.study, logs, extensions, manifest.seed, workers)
 
@@ -147,9 +136,6 @@ def manifest_of(definition: Definition, algorithm: object) -> Manifest:
         study=Path(definition.name).stem,
         seed=definition.seed,
         algorithm="NSGA-II" if algorithm is None else type(algorithm).__name__,
-        logs={
-            name: [storage.digest(each) for each in filter(None, logs)]
-            for name, logs in definition.logs.items()
-        },
+        logs={name: [storage.digest(each) for each in filter(None, logs)] for name, logs in definition.logs.items()},
         extensions=extension_names(definition.extensions),
     )

@@ -38,9 +38,7 @@ def diagnosis(definition: Definition) -> list[str]:
         for warning in diagnose(definition.tuning(case)):
             found.setdefault(warning, []).append(front_label(empty_front(definition, case)))
     count = len(definition.cases)
-    return [
-        text if len(where) == count else f"{'; '.join(where[:8])}: {text}" for text, where in found.items()
-    ]
+    return [text if len(where) == count else f"{'; '.join(where[:8])}: {text}" for text, where in found.items()]
 
 
 def provenance(definition: Definition, algorithm: str) -> dict[str, str]:
@@ -85,9 +83,7 @@ class FrontFinder:
             return self._validated(tuning, search, front, label)
         except KeyboardInterrupt:
             self.interrupted = True
-            self.messages.say(
-                "Stopping: the designs found so far are being validated. Ctrl-C again quits at once."
-            )
+            self.messages.say("Stopping: the designs found so far are being validated. Ctrl-C again quits at once.")
             return self._validated(tuning, search, front, label)
 
     def _validated(self, tuning: Tuning, search: Search, front: Front, label: str) -> Front:
@@ -96,9 +92,11 @@ class FrontFinder:
         if not ids:
             if (nearest := search.archive.nearest) is not None:
                 design = space.values(nearest)
+                where = assignments(space.named(design)) or "the only one"
+                why = " ".join(tuning.assess(design[None]).complaints(0))
                 self.warnings.append(
-                    f"No feasible design was found{label}. The nearest is {assignments(space.named(design)) or 'the only one'}. "
-                    f"{' '.join(tuning.assess(design[None]).complaints(0))} Widen the ranges or ease the constraints."
+                    f"No feasible design was found{label}. The nearest is {where}. {why} "
+                    "Widen the ranges or ease the constraints."
                 )
             return front
         if space.baseline is not None:

@@ -50,9 +50,7 @@ class Outcome:
         """By keys of `[select]`, which replace the study's as a whole, or by a design's id."""
         given = {key: value for key, value in keys.items() if value}
         if given and number is not None:
-            raise InputError(
-                f"id: it names the design, so {', '.join(given)} has no part. Give one or the other."
-            )
+            raise InputError(f"id: it names the design, so {', '.join(given)} has no part. Give one or the other.")
         select = checked_table(SelectSpec, given) if given else self.definition.spec.select
         decision, unmet = decide(self.definition, self.results, select, number, runnable=not self.lacking)
         if unmet and "limits" in given:
@@ -66,7 +64,7 @@ class Outcome:
     def deployment(self) -> Deployment:
         if self.lacking:
             raise InputError(
-                f"the study uses Python code ({', '.join(self.lacking)}). Pass it to paretune.open_run, and go on from there."
+                f"the study uses Python code ({', '.join(self.lacking)}). Open the run with paretune.open_run."
             )
         front, design = located(self.results, self.decision.id)
         return Deployment(self.definition, case_of(self.definition, front), design.parameters)
@@ -112,9 +110,7 @@ class Outcome:
         tuning = definition.tuning(case)
         chosen, baseline = tuning.rows(design.parameters)[0], tuning.space.baseline
         present = (
-            (front.baseline.parameters, "the baseline")
-            if front.baseline
-            else (design.parameters, "the chosen design")
+            (front.baseline.parameters, "the baseline") if front.baseline else (design.parameters, "the chosen design")
         )
         analyses: list[Analysis | None] = [
             cost_of_white(definition, case, *present),
@@ -136,9 +132,7 @@ class Outcome:
 
     def save_choice(self) -> None:
         if self.folder is None:
-            raise InputError(
-                "this run has no folder. Pass `out` to Study.run, or write the report with Run.report."
-            )
+            raise InputError("this run has no folder. Pass `out` to Study.run, or write the report with Run.report.")
         with self.folder.locked():
             self.write_choice(self.folder)
 
@@ -154,9 +148,7 @@ class Outcome:
 
     def write_choice(self, folder: Folder) -> None:
         tables = {
-            folder.analysis(each.name): csv_text(each.table)
-            for each in self.content.analyses
-            if not each.table.empty
+            folder.analysis(each.name): csv_text(each.table) for each in self.content.analyses if not each.table.empty
         }
         write_files({**tables, folder.report: self.report(), folder.design: self.decision.text()})
         for stale in set(folder.path.glob("analyses/*.csv")) - tables.keys():

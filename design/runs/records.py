@@ -17,11 +17,7 @@ FORMAT = 1
 
 def _with_nan(table: dict[str, Any]) -> dict[str, Any]:
     """JSON has no NaN, so a missing figure is stored as null."""
-    return (
-        table | {"value": math.nan}
-        if table.keys() == {"value", "low", "high"} and table["value"] is None
-        else table
-    )
+    return table | {"value": math.nan} if table.keys() == {"value", "low", "high"} and table["value"] is None else table
 
 
 class Stored(BaseModel):
@@ -37,9 +33,7 @@ class Stored(BaseModel):
         try:
             content = json.loads(path.read_text(encoding="utf-8-sig"), object_hook=_with_nan)
             if content["format"] > FORMAT:
-                raise InputError(
-                    f"{path}: it has format {content['format']}, newer than {FORMAT}. Upgrade paretune."
-                )
+                raise InputError(f"{path}: it has format {content['format']}, newer than {FORMAT}. Upgrade paretune.")
             return cls.model_validate(content)
         except InputError:
             raise
@@ -73,14 +67,10 @@ class StoredAnalysis(BaseModel):
     @classmethod
     def of(cls, analysis: Analysis) -> Self:
         columns = {str(name): cells.tolist() for name, cells in analysis.table.items()}
-        return cls(
-            name=analysis.name, title=analysis.title, text=analysis.text, columns=columns, plot=analysis.plot
-        )
+        return cls(name=analysis.name, title=analysis.title, text=analysis.text, columns=columns, plot=analysis.plot)
 
     def analysis(self) -> Analysis:
-        cells = {
-            name: [math.nan if cell is None else cell for cell in each] for name, each in self.columns.items()
-        }
+        cells = {name: [math.nan if cell is None else cell for cell in each] for name, each in self.columns.items()}
         return Analysis(self.name, self.title, self.text, pd.DataFrame(cells), self.plot)
 
 

@@ -58,13 +58,9 @@ def run_study(
         finder = FrontFinder(definition, messages, algorithm, client, journal.around if journal else None)
         fronts = finder.fronts()
         if journal and journal.departed:
-            messages.warn(
-                "The checkpoint came from other library versions, so part of the search was repeated."
-            )
+            messages.warn("The checkpoint came from other library versions, so part of the search was repeated.")
         about = provenance(definition, manifest.algorithm)
-        results = results_of(
-            definition, fronts, warnings + finder.warnings, about, complete=not finder.interrupted
-        )
+        results = results_of(definition, fronts, warnings + finder.warnings, about, complete=not finder.interrupted)
         outcome = Outcome(
             definition,
             results,

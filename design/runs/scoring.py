@@ -41,9 +41,7 @@ def validated_designs(
             id=number,
             parameters=tuning.space.named(values[row]),
             search={
-                text: float(each)
-                for text, each in zip(tuning.objectives, F[row], strict=True)
-                if math.isfinite(each)
+                text: float(each) for text, each in zip(tuning.objectives, F[row], strict=True) if math.isfinite(each)
             },
             validation=objective_scores(assessment, row) if tuning.has_fresh_data else None,
             scenarios=scenario_scores(assessment, row),

@@ -24,23 +24,20 @@ def results_of(
 ) -> Results:
     spec, cases = definition.spec, list(zip(definition.cases, fronts, strict=True))
     analyses: list[Analysis | None] = []
-    common, logarithmic = {}, dict[str, None]()
+    common, logarithmic = dict[str, dict[str, float]](), dict[str, None]()
     rule = Rule.of(spec.select, definition)
     for number, name in enumerate(definition.filter_names):
         own = [(case, front) for case, front in cases if case.filter == number]
         logarithmic |= {each.name: None for each in definition.tuning(own[0][0]).space.parameters if each.log}
         if complete and len(own) > 1 and all(front.designs for _, front in own):
             picks = [
-                choose([front], rule, spec.search.objectives, constraints_of(definition)).design
-                for _, front in own
+                choose([front], rule, spec.search.objectives, constraints_of(definition)).design for _, front in own
             ]
             tunings, label = (
                 [definition.tuning(case) for case, _ in own],
                 f"_{number + 1}" if spec.filters else "",
             )
-            parameters, analysis = common_design(
-                tunings, [front for _, front in own], picks, f"common_design{label}"
-            )
+            parameters, analysis = common_design(tunings, [front for _, front in own], picks, f"common_design{label}")
             common |= {} if parameters is None else {name: parameters}
             analyses.append(analysis)
     if complete:

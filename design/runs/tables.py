@@ -1,6 +1,7 @@
 """The results of a run as tables."""
 
 import math
+from typing import Any
 
 import pandas as pd
 
@@ -19,14 +20,12 @@ def front_table(results: Results) -> pd.DataFrame:
         }
         for _, design in rows
     ]
-    labels = [
-        {"id": design.id} | ({"filter": front.filter} if front.filter else {}) for front, design in rows
-    ]
-    parts = (
+    labels = [{"id": design.id} | ({"filter": front.filter} if front.filter else {}) for front, design in rows]
+    parts: list[list[dict[str, Any]]] = [
         [front.sweep for front, _ in rows],
-        [each.parameters for _, each in rows],
-        [each.search for _, each in rows],
-    )
+        [design.parameters for _, design in rows],
+        [design.search for _, design in rows],
+    ]
     # The user's names come first, so that they keep their spelling if one of them is "id".
     table = side_by_side(*map(pd.DataFrame, (*parts, validated, labels)))
     return table[[*table.columns[-len(labels[0]) :], *table.columns[: -len(labels[0])]]]

@@ -14,7 +14,7 @@ def positions(F: Array) -> Array:
     low = F.min(axis=0)
     linear = (F - low) / np.maximum(np.ptp(F, axis=0), 1e-3 * np.abs(F).max(axis=0) + 1e-300)
     logs = np.log(np.where(low > 0, F, 1) / np.where(low > 0, low, 1))
-    return np.where(low > 0, (linear + logs / np.maximum(logs.max(axis=0), 1e-3)) / 2, linear)
+    return np.asarray(np.where(low > 0, (linear + logs / np.maximum(logs.max(axis=0), 1e-3)) / 2, linear))
 
 
 def evenly_spread(F: Array, count: int) -> Array:

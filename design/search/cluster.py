@@ -66,10 +66,7 @@ class OnCluster:
 
     def __call__(self, X: Array) -> tuple[Array, Array]:
         parts = slices(len(X), max(1, sum(self._client.nthreads().values())))
-        tasks = [
-            self._client.submit(_on_worker, self._token, self._blueprint, X[part], pure=False)
-            for part in parts
-        ]
+        tasks = [self._client.submit(_on_worker, self._token, self._blueprint, X[part], pure=False) for part in parts]
         F, G, noted = zip(*self._client.gather(tasks), strict=True)
         for each in noted:
             for name, found in each.items():

@@ -69,6 +69,4 @@ def free_descent(cost: Callable[[Array], Array], box: Box, start: Array, iterati
         value, slopes = _with_slopes(lambda X: cost(X)[:, None], box, point)
         return value[0], slopes[0]
 
-    return box.variables(
-        _minimized(at, box.point(start), method="BFGS", options={"maxiter": iterations, "gtol": 1e-4})
-    )
+    return box.variables(_minimized(at, box.point(start), method="BFGS", options={"maxiter": iterations, "gtol": 1e-4}))

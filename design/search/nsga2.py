@@ -57,11 +57,9 @@ class _Mating:
         children = cross_sbx(
             parents, low, high, _CROSSOVER_SPREAD * each, 0.5 * crosses, 0.5 * each, random_state=random
         )
-        children, each = children.reshape(2 * pairs, -1), np.ones(2 * pairs)
+        children, ones = children.reshape(2 * pairs, -1), np.ones(2 * pairs)
         rate = min(0.5, 1 / X.shape[1])
-        return np.asarray(
-            mut_pm(children, low, high, _MUTATION_SPREAD * each, rate * each, False, random_state=random)
-        )
+        return np.asarray(mut_pm(children, low, high, _MUTATION_SPREAD * ones, rate * ones, False, random_state=random))
 
 
 class ArrayNSGA2(NSGA2):

@@ -17,9 +17,7 @@ class Messages:
     """On standard error, or nowhere."""
 
     def __init__(self, *, quiet: bool) -> None:
-        self._console = Console(
-            stderr=True, quiet=quiet, markup=False, emoji=False, highlight=False, soft_wrap=True
-        )
+        self._console = Console(stderr=True, quiet=quiet, markup=False, emoji=False, highlight=False, soft_wrap=True)
 
     def say(self, text: str) -> None:
         self._console.print(printable(text))

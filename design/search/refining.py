@@ -56,9 +56,7 @@ class Refiner:
         middle, gain = self._pushed((left + right) / 2, guide)
         if halvings == 1 or gain < _CLOSE_ENOUGH:
             return [middle]
-        before, after = (
-            self._between(*ends, guide, halvings - 1) for ends in ((left, middle), (middle, right))
-        )
+        before, after = (self._between(*ends, guide, halvings - 1) for ends in ((left, middle), (middle, right)))
         return [*before, middle, *after]
 
     def _pushed(self, start: Array, guide: Evaluate) -> tuple[Array, float]:
@@ -68,9 +66,7 @@ class Refiner:
             return start, 0.0
         # The extent as a logarithmic axis shows it, here.
         positive = self._ideal > 0
-        unit = np.where(
-            positive, origin * np.log1p(self._span / np.where(positive, self._ideal, 1)), self._span
-        )
+        unit = np.where(positive, origin * np.log1p(self._span / np.where(positive, self._ideal, 1)), self._span)
 
         def soft_maximum(X: Array) -> Array:
             F, G = guide(X)

@@ -40,9 +40,9 @@ class Search:
         if not len(space):
             return
         algorithm = ArrayNSGA2(self._settings.population) if algorithm is None else copy.deepcopy(algorithm)
-        if hasattr(algorithm, "initialization") and getattr(algorithm, "pop_size", None):
-            if not isinstance(algorithm.initialization.sampling, np.ndarray):
-                algorithm.initialization.sampling = self._first_population(starts, algorithm.pop_size)
+        initialization = getattr(algorithm, "initialization", None)
+        if initialization and algorithm.pop_size and not isinstance(initialization.sampling, np.ndarray):
+            initialization.sampling = self._first_population(starts, algorithm.pop_size)
         problem, limit = TuningProblem(self._tuning, self._recorded), ("n_gen", self._settings.generations)
         algorithm.setup(problem, termination=limit, seed=self._tuning.blueprint.seed)
         while algorithm.has_next():

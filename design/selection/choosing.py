@@ -39,9 +39,7 @@ def figure(design: Design, text: str, objectives: list[str]) -> float:
         if wanted.scenario in (None, scenario) and str(wanted.request) in metrics
     ]
     if not found:
-        stored = dict.fromkeys(
-            [*objectives, *(name for metrics in design.scenarios.values() for name in metrics)]
-        )
+        stored = dict.fromkeys([*objectives, *(name for metrics in design.scenarios.values() for name in metrics)])
         raise InputError(f"limits: this run has no figure for {text!r}. {suggestion(text, stored)}")
     return float(np.max(found) if wanted.worst else np.mean(found))
 
@@ -72,7 +70,8 @@ def choose(fronts: Sequence[Front], rule: Rule, objectives: list[str], constrain
                 f"{each.subject} = {number(figure(nearest, each.subject, objectives))}" for each in limits
             )
             wanted = " and ".join(each.text for each in limits)
-            unmet = f"No design meets {wanted}{' in validation' if nearest.validation else ''}. The nearest has {found}."
+            where = " in validation" if nearest.validation else ""
+            unmet = f"No design meets {wanted}{where}. The nearest has {found}."
     rows = np.flatnonzero(usable)
     rows = rows[nondominated(F[rows])]
     rows = rows[np.lexsort(F[rows].T[::-1])]
@@ -85,11 +84,7 @@ def choose(fronts: Sequence[Front], rule: Rule, objectives: list[str], constrain
     else:
         row, reason = SELECTORS[rule.method](z, rule.weights)
     if within:
-        reason = (
-            f"it comes nearest to {within}"
-            if np.nanmin(excess)
-            else f"of the designs with {within}, {reason}"
-        )
+        reason = f"it comes nearest to {within}" if np.nanmin(excess) else f"of the designs with {within}, {reason}"
     design = designs[rows[row]]
     front = next(front for front in fronts if any(each is design for each in front.designs))
     sentence = f"Design {design.id} is chosen because {reason}."

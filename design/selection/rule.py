@@ -36,9 +36,7 @@ class Rule:
             with problems.gathering():
                 limits.append(Limit.parse(text, f"{prefix}limits[{number}]"))
         if spec.weights and method in ("knee", "limits"):
-            problems.add(
-                f'{prefix}weights: the method {method} uses none. Use "chebyshev", or leave them out.'
-            )
+            problems.add(f'{prefix}weights: the method {method} uses none. Use "chebyshev", or leave them out.')
         if spec.minimize and method != "limits":
             problems.add(f'{prefix}minimize: only the method "limits" uses it. Choose that, or leave it out.')
         if method == "limits" and not by_limits:
@@ -46,9 +44,7 @@ class Rule:
         limited = {as_in_study(limit.subject, objectives) for limit in limits}
         minimize = as_in_study(spec.minimize or min(objectives, key=limited.__contains__), objectives)
         check_known([minimize], objectives, "objective", f"{prefix}minimize", problems)
-        check_known(
-            filter(None, [spec.filter]), definition.filter_names, "filter", f"{prefix}filter", problems
-        )
+        check_known(filter(None, [spec.filter]), definition.filter_names, "filter", f"{prefix}filter", problems)
         weights = _weights(spec, objectives, f"{prefix}weights", problems)
         at = _point(spec, definition, f"{prefix}at", problems)
         problems.raise_any()
@@ -62,9 +58,7 @@ def _weights(spec: SelectSpec, objectives: list[str], key: str, problems: Proble
         check_known(named, objectives, "objective", key, problems)
         weights = [named.get(name, 0.0) for name in objectives]
     if len(weights) != len(objectives):
-        problems.add(
-            f"{key}: expected {len(objectives)}, for {' and '.join(objectives)}; found {len(weights)}."
-        )
+        problems.add(f"{key}: expected {len(objectives)}, for {' and '.join(objectives)}; found {len(weights)}.")
     elif not any(weights):
         problems.add(f"{key}: all are zero. Raise at least one.")
     return np.array(weights)

@@ -42,12 +42,8 @@ def knee(z: Array, weights: Array) -> tuple[int, str]:
     total = z.sum(axis=1)
     ends = [least(objective, z) for objective in z.T if objective.any()]
     if ends and total.min() < total[ends].min() - _LEAST_BULGE:
-        return least(
-            total, z
-        ), "it is the knee: from here, any gain in one objective costs more in the others"
-    return chebyshev(z, weights)[
-        0
-    ], "the front has no knee, and this design balances the objectives most evenly"
+        return least(total, z), "it is the knee: from here, any gain in one objective costs more in the others"
+    return chebyshev(z, weights)[0], "the front has no knee, and this design balances the objectives most evenly"
 
 
 def ideal(z: Array, weights: Array) -> tuple[int, str]:

@@ -46,23 +46,18 @@ class Definition:
     def filter_names(self) -> list[str]:
         """A study of black boxes has one filter, without a name."""
         return [
-            each.name or each.kind or self.spec.filter.kind or ""
-            for each in self.spec.filters or [self.spec.filter]
+            each.name or each.kind or self.spec.filter.kind or "" for each in self.spec.filters or [self.spec.filter]
         ]
 
     @property
     def cases(self) -> list[Case]:
-        points = [
-            dict(zip(self.spec.sweep, values, strict=True)) for values in product(*self.spec.sweep.values())
-        ]
+        points = [dict(zip(self.spec.sweep, values, strict=True)) for values in product(*self.spec.sweep.values())]
         return [Case(number, point) for point in points for number in range(len(self.filter_names))]
 
     def case(self, filter_name: str | None, constants: Mapping[str, float]) -> Case:
         """By default the first filter."""
         if filter_name is not None and filter_name not in self.filter_names:
-            raise InputError(
-                f"there is no filter {filter_name!r}. {suggestion(filter_name, self.filter_names)}"
-            )
+            raise InputError(f"there is no filter {filter_name!r}. {suggestion(filter_name, self.filter_names)}")
         return Case(0 if filter_name is None else self.filter_names.index(filter_name), constants)
 
     def using(self, *, seed: int | None = None, workers: int | None = None) -> "Definition":
@@ -71,12 +66,8 @@ class Definition:
             ("workers", workers, 1, limits.WORKERS),
         ):
             if value is not None and not (isinstance(value, Integral) and least <= int(value) <= most):
-                raise InputError(
-                    f"{name}: expected a whole number from {least} to {most:,}, found {value!r:.60}."
-                )
-        changed = replace(
-            self, seed=int(self.seed if seed is None else seed), workers=workers or self.workers
-        )
+                raise InputError(f"{name}: expected a whole number from {least} to {most:,}, found {value!r:.60}.")
+        changed = replace(self, seed=int(self.seed if seed is None else seed), workers=workers or self.workers)
         return self if (changed.seed, changed.workers) == (self.seed, self.workers) else changed
 
     def blueprint(self, case: Case) -> Blueprint:
@@ -85,7 +76,9 @@ class Definition:
 
     def tuning(self, case: Case) -> Tuning:
         key = (case.filter, *(self.spec.constants | dict(case.constants)).items())
-        self._tunings[key] = self._tunings.pop(key, None) or Tuning(self.blueprint(case), self.workers)
+        self._tunings[key] = (
+            self._tunings.pop(key) if key in self._tunings else Tuning(self.blueprint(case), self.workers)
+        )
         if len(self._tunings) > _KEPT_TUNINGS:
             del self._tunings[next(iter(self._tunings))]
         return self._tunings[key]

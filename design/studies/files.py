@@ -33,9 +33,7 @@ def study_text(path: Path) -> str:
     except OSError as error:
         raise InputError(f"{path}: it cannot be read ({error.strerror}).") from None
     if len(data) > limits.STUDY_BYTES:
-        raise InputError(
-            f"{path}: a study may have {limits.STUDY_BYTES:,} bytes. Is this a log, not a study?"
-        )
+        raise InputError(f"{path}: a study may have {limits.STUDY_BYTES:,} bytes. Is this a log, not a study?")
     return decode(data, str(path))
 
 

@@ -17,9 +17,7 @@ from .tracing import traced_expressions
 
 def load_objects(tables: Mapping[str, Any], folder: Path, extensions: Extensions) -> Definition:
     if not isinstance(tables, Mapping):
-        raise InputError(
-            f"a study is a dict of tables, not a {type(tables).__name__}. For a file, use load_study."
-        )
+        raise InputError(f"a study is a dict of tables, not a {type(tables).__name__}. For a file, use load_study.")
     tables, frames = {"format": 1, **tables}, dict[str, pd.DataFrame]()
     if isinstance(tables.get("model"), Mapping):
         known = ["t", "dt", *(tables.get("constants") or ()), *(tables.get("parameters") or ())]
@@ -33,9 +31,7 @@ def _with_matrices(model: dict[str, Any]) -> dict[str, Any]:
     if (system := model.pop("system", None)) is None:
         return model
     if not all(hasattr(system, name) for name in (*"ABCD", "dt")):
-        raise InputError(
-            "model.system: expected a state-space system. Convert it with control.ss() or .to_ss()."
-        )
+        raise InputError("model.system: expected a state-space system. Convert it with control.ss() or .to_ss().")
     found: dict[str, Any] = {name: np.asarray(getattr(system, name)) for name in "ABCD"}
     found["continuous"] = not system.dt
     if system.dt is not True and system.dt:
@@ -63,12 +59,8 @@ def _with_expressions(model: dict[str, Any], known: list[str]) -> dict[str, Any]
     for name in ("f", "h"):
         if callable(function := model.get(name)):
             if not model.get("states"):
-                raise InputError(
-                    "model.states: missing. Name the states, so that the functions can be traced."
-                )
-            model[name], parts = traced_expressions(
-                function, name, model["states"], model.get("inputs", []), known
-            )
+                raise InputError("model.states: missing. Name the states, so that the functions can be traced.")
+            model[name], parts = traced_expressions(function, name, model["states"], model.get("inputs", []), known)
             if parts:
                 model["definitions"] = {**model.get("definitions", {}), **parts}
     return model
@@ -76,9 +68,7 @@ def _with_expressions(model: dict[str, Any], known: list[str]) -> dict[str, Any]
 
 def _plain(value: Any, key: str, frames: dict[str, pd.DataFrame]) -> Any:
     if isinstance(value, pd.DataFrame) and key.endswith(".file"):
-        label = next(
-            (name for name, frame in frames.items() if frame is value), f"DataFrame {len(frames) + 1}"
-        )
+        label = next((name for name, frame in frames.items() if frame is value), f"DataFrame {len(frames) + 1}")
         frames[label] = value
         return label
     if isinstance(value, Mapping):
@@ -91,7 +81,5 @@ def _plain(value: Any, key: str, frames: dict[str, pd.DataFrame]) -> Any:
     if isinstance(value, PurePath):
         return str(value)
     if not isinstance(value, str | int | float):
-        raise InputError(
-            f"{key[1:]}: a study cannot hold a {type(value).__name__} here. Give numbers, text or arrays."
-        )
+        raise InputError(f"{key[1:]}: a study cannot hold a {type(value).__name__} here. Give numbers, text or arrays.")
     return value

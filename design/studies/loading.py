@@ -44,9 +44,7 @@ def load_tables(
         _check_references(spec, problems)
         _check_tunings(definition, problems)
         # A key that was left out for being wrong is not missing too.
-        problems.found[mended:] = [
-            each for each in problems.found[mended:] if each.split(":")[0] not in dropped
-        ]
+        problems.found[mended:] = [each for each in problems.found[mended:] if each.split(":")[0] not in dropped]
     if problems.found:
         raise InputError(*(f"{name}: {problem}" for problem in problems.found))
     return definition
@@ -58,9 +56,7 @@ def _check_references(spec: StudySpec, problems: Problems) -> None:
         check_distinct(map(repr, values), f"sweep.{name}", problems)
     fronts = math.prod(map(len, spec.sweep.values())) * max(1, len(spec.filters))
     if fronts > limits.FRONTS:
-        raise InputError(
-            f"sweep: it makes {fronts:,} fronts, and the limit is {limits.FRONTS:,}. Sweep fewer values."
-        )
+        raise InputError(f"sweep: it makes {fronts:,} fronts, and the limit is {limits.FRONTS:,}. Sweep fewer values.")
     if grid := spec.analyses.divergence_map:
         key, simulations = (
             "analyses.divergence_map",

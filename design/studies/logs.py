@@ -22,9 +22,7 @@ def read_entries(
 
     known = tuple(name for name in model.inputs if name not in model.hidden)
     told = [
-        log.model_copy(
-            update={"inputs": {name: at for name, at in log.inputs.items() if name not in model.hidden}}
-        )
+        log.model_copy(update={"inputs": {name: at for name, at in log.inputs.items() if name not in model.hidden}})
         for log in entries
     ]
     channels = Channels(tuple(model.states), known, tuple(model.outputs), tuple(model.angles))
@@ -41,9 +39,7 @@ def read_logs(
             with problems.gathering():
                 parts = ("logs", "validation_logs") if scenario.validation_logs else ("logs",)
                 records = (
-                    read_entries(
-                        getattr(scenario, part), spec.model, folder, frames, f"scenarios[{number}].{part}"
-                    )
+                    read_entries(getattr(scenario, part), spec.model, folder, frames, f"scenarios[{number}].{part}")
                     for part in parts
                 )
                 logs[scenario.name] = Logs(*records)

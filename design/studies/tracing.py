@@ -82,9 +82,7 @@ class _Traced:
         return function._implementation(*arguments, **options)
 
     def __bool__(self) -> bool:
-        raise _Untraceable(
-            "it branches on a state or input. Use np.where, np.minimum or np.maximum on single values"
-        )
+        raise _Untraceable("it branches on a state or input. Use np.where, np.minimum or np.maximum on single values")
 
     def __float__(self) -> float:
         raise _Untraceable(
@@ -153,13 +151,11 @@ def _trace(
         return _Traced(alias, definitions, prefix)
 
     vectors = [np.array([named(name) for name in names], dtype=object) for names in (states, inputs)]
-    arguments, keywords = [], {}
+    arguments, keywords = [], dict[str, Any]()
     for position, each in enumerate(inspect.signature(function).parameters.values()):
         if position and each.name in known:
             keywords[each.name] = named(each.name)
-        elif (
-            vectors and (each.default is each.empty or each.name == "u") and each.kind is not each.VAR_KEYWORD
-        ):
+        elif vectors and (each.default is each.empty or each.name == "u") and each.kind is not each.VAR_KEYWORD:
             if keywords:
                 keywords[each.name] = vectors.pop(0)
             else:

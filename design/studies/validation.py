@@ -66,9 +66,7 @@ def checked_table(kind: type[Spec], table: dict[str, Any]) -> Spec:
     try:
         return kind.model_validate(table)
     except ValidationError as error:
-        raise InputError(
-            *(_message(path, fault, kind) for path, fault in _faults(error, table).items())
-        ) from None
+        raise InputError(*(_message(path, fault, kind) for path, fault in _faults(error, table).items())) from None
 
 
 def _faults(error: ValidationError, tables: Any) -> dict[Path, ErrorDetails]:
@@ -77,9 +75,7 @@ def _faults(error: ValidationError, tables: Any) -> dict[Path, ErrorDetails]:
     for fault in error.errors():
         path, here = list[str | int](), tables
         for position, part in enumerate(fault["loc"], 1):
-            inside = (
-                part in here if isinstance(here, dict) else isinstance(here, list) and isinstance(part, int)
-            )
+            inside = part in here if isinstance(here, dict) else isinstance(here, list) and isinstance(part, int)
             if inside or (fault["type"] == "missing" and position == len(fault["loc"])):
                 path.append(part)
                 here = here[part] if inside else None
@@ -90,9 +86,7 @@ def _faults(error: ValidationError, tables: Any) -> dict[Path, ErrorDetails]:
 
 
 def _key(path: Path) -> str:
-    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path).removeprefix(
-        "."
-    )
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path).removeprefix(".")
 
 
 def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
@@ -121,9 +115,7 @@ def _meant(path: Path, root: type[BaseModel]) -> str | None:
 def _misspelt(path: Path, faults: dict[Path, ErrorDetails], root: type[BaseModel]) -> bool:
     """Whether a key is missing only because another fault is a slip for it."""
     unknown = (other for other, fault in faults.items() if fault["type"] == "extra_forbidden")
-    return faults[path]["type"] == "missing" and any(
-        (*other[:-1], _meant(other, root)) == path for other in unknown
-    )
+    return faults[path]["type"] == "missing" and any((*other[:-1], _meant(other, root)) == path for other in unknown)
 
 
 def _message(path: Path, fault: ErrorDetails, root: type[BaseModel]) -> str:

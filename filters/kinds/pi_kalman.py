@@ -25,9 +25,7 @@ KEYS = {
         shape=_SIZE,
         over_interval=True,
     ),
-    "Ps0": Key(
-        "The covariance of the first guess of the disturbance, which is zero.", "covariance", 1, shape=_SIZE
-    ),
+    "Ps0": Key("The covariance of the first guess of the disturbance, which is zero.", "covariance", 1, shape=_SIZE),
     "fading": Key("s⁺ = fading·s.", default=1, over_interval=True),
 }
 

@@ -43,9 +43,7 @@ SDRE = Kind(
             shape=("outputs", "states"),
             of_state=True,
         ),
-        "form": Key(
-            "The estimate is predicted or filtered.", "choice", "one_step", choices=("one_step", "two_step")
-        ),
+        "form": Key("The estimate is predicted or filtered.", "choice", "one_step", choices=("one_step", "two_step")),
     },
     prepare=with_factors,
     steady=kalman_observer,

@@ -15,9 +15,7 @@ from . import pi_kalman
 
 def start(model: Model, x0: SX, P0: SX) -> State:
     if model.Bd(x0).size2() == 0:
-        raise InputError(
-            "model.hidden: an unknown-input filter needs a hidden input. Name one of model.inputs here."
-        )
+        raise InputError("model.hidden: an unknown-input filter needs a hidden input. Name one of model.inputs here.")
     return {"x": x0, "P": P0, "Bd": model.Bd(x0)}
 
 

@@ -41,10 +41,7 @@ def decoupled_observer(system: LinearSystem) -> Observer:
         P = kalman_covariance(transition, outputs, block([[Q, none.mT], [none, R]]), exact)
         gain = direct + to_error @ filter_gain(P, outputs, exact) @ N
     decouples = np.array(
-        [
-            _rank(h @ b) == _rank(b)
-            for h, b in zip(*stacked(np.nan_to_num(H), np.nan_to_num(system.Bd)), strict=True)
-        ]
+        [_rank(h @ b) == _rank(b) for h, b in zip(*stacked(np.nan_to_num(H), np.nan_to_num(system.Bd)), strict=True)]
     )
     gain = np.where(decouples[:, None, None], gain, np.nan)
     return Observer.with_gain(system, F @ gain, gain)

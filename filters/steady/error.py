@@ -24,9 +24,7 @@ class ErrorDynamics:
         """`feedback` gives the inputs from the world's state: u = feedback·x."""
         same = np.array([[mine == theirs for theirs in world.labels] for mine in belief.labels], dtype=float)
         output_mismatch = world.H - belief.H @ same + (world.D - belief.D) @ feedback
-        coupling = (
-            same @ world.F - belief.F @ same + (same @ world.B - belief.B) @ feedback - K @ output_mismatch
-        )
+        coupling = same @ world.F - belief.F @ same + (same @ world.B - belief.B) @ feedback - K @ output_mismatch
         plant = world.F + world.B @ feedback
         # Only the world's states that reach the error are kept: with a true model, an unstable plant is harmless.
         kept = np.asarray((coupling != 0).any(axis=(0, 1)))

@@ -34,9 +34,7 @@ def _crossings(A: Array, W: Array, C: Array, level: Array) -> Array:
     balance = np.sqrt(np.abs(weight).max(axis=(1, 2)) / np.abs(drive).max(axis=(1, 2)))[:, None, None]
     drive, weight = drive * balance, weight / balance
     # The Cayley transform of the symplectic pencil takes the unit circle to the imaginary axis.
-    s = eigenvalues(
-        solve(block([[A + I, drive], [weight, I + A.mT]]), block([[A - I, drive], [-weight, I - A.mT]]))
-    )
+    s = eigenvalues(solve(block([[A + I, drive], [weight, I + A.mT]]), block([[A - I, drive], [-weight, I - A.mT]])))
     on_axis = (np.abs(s.real) <= _NEAR_AXIS * np.abs(s)) & (s.imag > 0)
     return np.sort(np.where(on_axis, 2 * np.arctan(s.imag), np.nan), axis=1)
 

@@ -51,9 +51,7 @@ class Instructions:
     def operation(self, name: str, arguments: list[Value]) -> Value:
         if name in ("and", "or", "not"):
             masks = [*map(self.truth, arguments), f"<{', '.join(['i1 true'] * self.width)}>"]
-            return Value(
-                self.assign(f"{'xor' if name == 'not' else name} {self.mask} {masks[0]}, {masks[1]}"), True
-            )
+            return Value(self.assign(f"{'xor' if name == 'not' else name} {self.mask} {masks[0]}, {masks[1]}"), True)
         if name == "select":
             return Value(self._select(self.truth(arguments[0]), *map(self.number, arguments[1:])))
         numbers = [self.number(argument) for argument in arguments]
@@ -77,9 +75,7 @@ class Instructions:
     def _lane_by_lane(self, symbol: str, numbers: list[str]) -> str:
         result = "poison"
         for lane in range(self.width):
-            scalars = [
-                self.assign(f"extractelement {self.vector} {number}, i32 {lane}") for number in numbers
-            ]
+            scalars = [self.assign(f"extractelement {self.vector} {number}, i32 {lane}") for number in numbers]
             value = self._call(symbol, "double", scalars)
             result = self.assign(f"insertelement {self.vector} {result}, double {value}, i32 {lane}")
         return result

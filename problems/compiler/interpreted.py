@@ -26,9 +26,7 @@ class InterpretedBatch:
     def __init__(self, program: InterpretedProgram, designs: Array, shared: Array, own: Array) -> None:
         self._program, self._designs = program, designs
         with _CASADI_LOCK:
-            first = [
-                [program.begin(design, shared[0], run).full()[:, 0] for run in own[0]] for design in designs
-            ]
+            first = [[program.begin(design, shared[0], run).full()[:, 0] for run in own[0]] for design in designs]
         self._state = np.array(first)
         self._results = self._state[..., self._state.shape[-1] - program.results :]
 

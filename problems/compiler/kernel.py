@@ -36,9 +36,7 @@ class _Function:
     def write(self, name: str) -> None:
         code, stores, halted = self.code, self.routine.stores, self.routine.halted
         pointers = ", ".join(f"ptr noalias %{area}" for area in AREAS)
-        code.lines.append(
-            f"define void @{name}(i64 %samples, i64 %blocks, i64 %runs, {pointers}) {_ATTRIBUTES} {{"
-        )
+        code.lines.append(f"define void @{name}(i64 %samples, i64 %blocks, i64 %runs, {pointers}) {_ATTRIBUTES} {{")
         tests = [] if halted is None else [halted]
         needed = self.plan.tape.needed([*tests, *(node for _, node in stores)], self.routine.loads)
         with self._loop("samples") as sample, self._loop("blocks") as block:

@@ -47,8 +47,7 @@ class NativeBatch:
         self._common = _aligned(blocks, 1, sizes["common"], width)
         self._state = _aligned(blocks, self._runs, sizes["state"], width)
         self._results = [
-            (self._state if area == "state" else self._common)[:, :, slot]
-            for area, slot in program.plan.results
+            (self._state if area == "state" else self._common)[:, :, slot] for area, slot in program.plan.results
         ]
         self._call(program.code.begin, shared[:1], own[:1])
 

@@ -44,11 +44,7 @@ class Plan:
         self.sizes: dict[Area, int] = {"trace": len(traced)}
         given = self._placed("design", design) | self._placed("shared", shared) | self._placed("own", own)
         carried = [node for node in state if node in used]
-        steps = [
-            (node, first, then)
-            for node, first, then in zip(state, start, following, strict=True)
-            if node in used
-        ]
+        steps = [(node, first, then) for node, first, then in zip(state, start, following, strict=True) if node in used]
         everything = tape.needed([*used, *(first for _, first, _ in steps)])
         constants = [node for node in everything if tape.nodes[node].operation == "constant"]
         self.constants = [tape.value(node) for node in constants]

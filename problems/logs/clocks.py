@@ -44,9 +44,7 @@ def read_clock(column: Column, spec: TimeSpec, decimal: str | None, warnings: li
     if pa.types.is_temporal(cells.type):
         counts, dated = cells.cast(pa.int64()).to_numpy(), pa.types.is_timestamp(cells.type)
         factor = _NANOSECONDS[cells.type.unit]
-        column.refuse(
-            np.abs(counts * float(factor)) > _LIMIT, "is outside the years 1678 to 2261. Correct it."
-        )
+        column.refuse(np.abs(counts * float(factor)) > _LIMIT, "is outside the years 1678 to 2261. Correct it.")
         return Clock(counts * factor, dated, "dates" if dated else "durations")
     column = replace(column, cells=cells.cast(pa.string()))
     date_like = r"(?i)^\d+[-/]\d|\d:\d|^\d\d?\.\d\d?\.\d\d|^\d{4}\.\d+\.\d|\d[t_]\d|[a-z]{3}.*\d{2}"
@@ -87,17 +85,13 @@ def _exact_nanoseconds(numbers: Array, texts: pa.Array, factor: int) -> Array:
 
 def _unit(column: Column, spec: TimeSpec, numbers: Array, warnings: list[str]) -> str:
     words = _words(f"{column.name} {column.unit}")
-    named = [
-        unit for unit, pattern in _UNIT_WORDS.items() if any(re.fullmatch(pattern, word) for word in words)
-    ]
+    named = [unit for unit, pattern in _UNIT_WORDS.items() if any(re.fullmatch(pattern, word) for word in words)]
     # "Time of day (ms)" and "seconds of day" are not in days.
     named = [unit for unit in named if unit != "d" or "of" not in words]
     if spec.unit:
         unit = spec.unit.replace("µ", "u")
         if named and unit not in named:
-            warnings.append(
-                f"{column.place}: the header says {named[0]}, but it is read in {unit}, as `unit` says."
-            )
+            warnings.append(f"{column.place}: the header says {named[0]}, but it is read in {unit}, as `unit` says.")
         return unit
     if len(named) > 1:
         raise InputError(f"{column.place}: the header may mean {' or '.join(named)}. {_SET_UNIT}.")
@@ -122,8 +116,6 @@ def _unit_by_size(column: Column, numbers: Array, words: list[str], warnings: li
         return "s"
     for unit in ("ms", "us", "ns"):
         if _EPOCH_RANGE[0] < size * _NANOSECONDS[unit] < _EPOCH_RANGE[1]:
-            warnings.append(
-                column.about(0, f'is read as {unit} since 1970. Set `unit = "{unit}"` in `time` if so.')
-            )
+            warnings.append(column.about(0, f'is read as {unit} since 1970. Set `unit = "{unit}"` in `time` if so.'))
             return unit
     raise InputError(column.about(0, f"is too large for seconds. {_SET_UNIT}."))

@@ -20,9 +20,7 @@ _MONTHS = "january february march april may june july august september october n
 _MONTH_NAME = r"(?P<month_name>[a-z]{3,9})\.?"
 _FRACTION = r"(?:[.,](?P<fraction>\d+))?"
 _HALF_DAY = r"(?P<half_day>[ap])\.?m\.?"
-_ZONE = (
-    r"(?P<zone>z|utc|gmt|(?:utc|gmt)?(?P<sign>[-+])(?P<zone_hour>\d\d)(?::?(?P<zone_minute>\d\d))?(?: utc)?)"
-)
+_ZONE = r"(?P<zone>z|utc|gmt|(?:utc|gmt)?(?P<sign>[-+])(?P<zone_hour>\d\d)(?::?(?P<zone_minute>\d\d))?(?: utc)?)"
 _CLOCK = (
     rf"(?:(?:,? +|[t_])(?P<hour>\d\d?)[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d){_FRACTION})?"
     rf"(?:\s*{_HALF_DAY})? ?{_ZONE}?)?"
@@ -68,9 +66,7 @@ def read_dates(column: Column, spec: TimeSpec, warnings: list[str]) -> tuple[Arr
     """Nanoseconds for a column of text without nulls, and whether they count from 1970."""
     parts = _parts(column, spec)
     for part, kind in (("has_date", "a date"), ("has_zone", "a time zone")):
-        column.refuse(
-            parts[part] != parts[part][0], f"and the first stamp differ in having {kind}. Write all alike."
-        )
+        column.refuse(parts[part] != parts[part][0], f"and the first stamp differ in having {kind}. Write all alike.")
     _settle_day_and_month(column, spec, parts, warnings)
     dated = bool(parts["has_date"][0])
     hour, minute, second, half_day = (parts[name] for name in ("hour", "minute", "second", "half_day"))
@@ -82,9 +78,7 @@ def read_dates(column: Column, spec: TimeSpec, warnings: list[str]) -> tuple[Arr
         dates = months.astype("datetime64[D]") + (parts["day"] - 1)
         invalid |= (parts["month"] < 1) | (parts["month"] > 12) | (dates.astype("datetime64[M]") != months)
         days = dates.astype(np.int64) + parts["day_of_year"]
-    column.refuse(
-        invalid, "is not a valid date or time. Correct it, or set `format` or `day_first` in `time`."
-    )
+    column.refuse(invalid, "is not a valid date or time. Correct it, or set `format` or `day_first` in `time`.")
     offset = parts["sign"] * (parts["zone_hour"] * 60 + parts["zone_minute"])
     seconds = ((days * 24 + hour) * 60 + minute - offset) * 60 + second
     column.refuse(np.abs(seconds) > 9.22e9, "is outside the years 1678 to 2261. Correct it.")
@@ -104,12 +98,8 @@ def _parts(column: Column, spec: TimeSpec) -> dict[str, Array]:
         name = found.get("month_name", "").lower()
         month = next((number for number, full in enumerate(_MONTHS, 1) if full.startswith(name)), 0)
         if not match or not month:
-            cause = (
-                f"does not match the format {spec.format!r}" if spec.format else "is not a clear date or time"
-            )
-            remedy = (
-                'Correct it, or give its layout in `time`, such as `format = "%d/%m/%Y %H:%M"` or `"%M:%S"`.'
-            )
+            cause = f"does not match the format {spec.format!r}" if spec.format else "is not a clear date or time"
+            remedy = 'Correct it, or give its layout in `time`, such as `format = "%d/%m/%Y %H:%M"` or `"%M:%S"`.'
             raise InputError(column.about(rows[0], f"{cause}. {remedy}"))
         has_date = found.keys() & {"year", "yy", "month", "month_name", "day", "day_of_year"}
         constants = {"has_date": bool(has_date), "has_zone": "zone" in found, "dotted": "dotted" in found}
@@ -163,15 +153,11 @@ def _from_format(column: Column, layout: str) -> str:
             pattern += _FRACTION
     groups = re.findall(r"\?P<(\w+)>", pattern)
     if not groups or len(set(groups)) < len(groups):
-        raise InputError(
-            f"{column.place}: `format` must name each part of a stamp once, as in %Y-%m-%d %H:%M."
-        )
+        raise InputError(f"{column.place}: `format` must name each part of a stamp once, as in %Y-%m-%d %H:%M.")
     return pattern
 
 
-def _settle_day_and_month(
-    column: Column, spec: TimeSpec, parts: dict[str, Array], warnings: list[str]
-) -> None:
+def _settle_day_and_month(column: Column, spec: TimeSpec, parts: dict[str, Array], warnings: list[str]) -> None:
     unordered = parts["is_unordered"] > 0
     if not unordered.any():
         return

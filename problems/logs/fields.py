@@ -41,9 +41,7 @@ class Fields:
         self.lines = np.searchsorted(breaks, offsets[self._first_fields[:-1]]) + 1
 
     def row(self, index: int) -> list[str]:
-        cells: list[str] = self._trimmed(
-            self._fields.slice(self._first_fields[index], self.counts[index])
-        ).to_pylist()
+        cells: list[str] = self._trimmed(self._fields.slice(self._first_fields[index], self.counts[index])).to_pylist()
         return cells
 
     def column(self, position: int, rows: Array) -> pa.Array:

@@ -53,14 +53,10 @@ def parquet_grid(data: bytes, name: str) -> Grid:
     except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(f"{name}: not a readable Parquet file ({error}). Save it again.") from error
     if length > _MAX_PARQUET_ROWS:
-        raise InputError(
-            f"{name}: {length:,} rows are more than {_MAX_PARQUET_ROWS:,}. Use a part of the log."
-        )
+        raise InputError(f"{name}: {length:,} rows are more than {_MAX_PARQUET_ROWS:,}. Use a part of the log.")
     unnamed_index = "index" if "time" in stored else "time"
     names = [
-        unnamed_index
-        if field.name == "__index_level_0__" and pa.types.is_temporal(field.type)
-        else field.name
+        unnamed_index if field.name == "__index_level_0__" and pa.types.is_temporal(field.type) else field.name
         for field in file.schema_arrow
     ]
 

@@ -109,11 +109,7 @@ def find_table(fields: Fields, log: LogSpec, wanted: Sequence[str]) -> Grid:
     names = tuple(header.cells) if header else ()
     if header and not header.is_comment and origin.delimiter != WHITESPACE:
         names += ("",) * (fields.counts[header.index] - len(names))
-    if (
-        not header
-        and log.header is None
-        and fields.row(rows[0]) == [str(n) for n in range(max(shape.width, 2))]
-    ):
+    if not header and log.header is None and fields.row(rows[0]) == [str(n) for n in range(max(shape.width, 2))]:
         warnings.append(
             f"{origin.place(lines[rows[0]])}: 0, 1, … is read as data. "
             f"Set `header = {lines[rows[0]]}` if these are column names, or `header = 0` if not."
@@ -183,9 +179,7 @@ def _rejoined(row: _Row, fields: Fields, width: int) -> _Row:
     return row
 
 
-def _header(
-    head: list[_Row], shape: _Shape, fields: Fields, log: LogSpec, wanted: Sequence[str]
-) -> _Row | None:
+def _header(head: list[_Row], shape: _Shape, fields: Fields, log: LogSpec, wanted: Sequence[str]) -> _Row | None:
     if log.header == 0:
         return None
     if log.header:

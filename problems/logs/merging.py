@@ -50,9 +50,7 @@ def merge(streams: Sequence[Stream], channels: Channels, key: str, warnings: lis
 def _check_clocks(streams: Sequence[Stream], key: str, warnings: list[str]) -> None:
     untimed = [number for number, stream in enumerate(streams, 1) if stream.nanoseconds is None]
     if 0 < len(untimed) < len(streams):
-        raise InputError(
-            f"{key}[{untimed[0]}]: has no `time`, but another entry has. Give all or none a `time`."
-        )
+        raise InputError(f"{key}[{untimed[0]}]: has no `time`, but another entry has. Give all or none a `time`.")
     if untimed:
         if len({len(stream.lines) for stream in streams}) > 1:
             lengths = ", ".join(f"{stream.origin.name} has {len(stream.lines):,}" for stream in streams)
@@ -61,9 +59,7 @@ def _check_clocks(streams: Sequence[Stream], key: str, warnings: list[str]) -> N
                 "Give each a `time`."
             )
         return
-    check_span(
-        min(int(each.stamps[0]) for each in streams), max(int(each.stamps[-1]) for each in streams), key
-    )
+    check_span(min(int(each.stamps[0]) for each in streams), max(int(each.stamps[-1]) for each in streams), key)
     for (number, one), (other_number, other) in combinations(enumerate(streams, 1), 2):
         if one.stamps[0] > other.stamps[-1] or other.stamps[0] > one.stamps[-1]:
             spans = [f"{each.origin.name}, {describe_span(each.stamps, each.dated)}" for each in (one, other)]
@@ -83,9 +79,7 @@ def _without_overlap(streams: list[Stream], warnings: list[str]) -> list[Stream]
             parts = [*alike, stream]
             stamps = np.concatenate([part.stamps for part in parts])
             order = np.argsort(stamps, kind="stable")
-            columns = [
-                np.concatenate([part.values[channel] for part in parts])[order] for channel in stream.values
-            ]
+            columns = [np.concatenate([part.values[channel] for part in parts])[order] for channel in stream.values]
             repeated = np.zeros(len(stamps), bool)
             repeated[order] = repeated_rows(stamps[order], columns)
             repeated = repeated[-len(stream.lines) :]
@@ -105,9 +99,7 @@ def _turns(streams: list[Stream], instants: list[Array], count: int, warnings: l
     latest_input: dict[Channel, Array] = {}
     turns = []
     for number, (stream, instant) in enumerate(zip(streams, instants, strict=True)):
-        present = {
-            channel: ~np.isnan(values) for channel, values in stream.values.items() if channel.role != "truth"
-        }
+        present = {channel: ~np.isnan(values) for channel, values in stream.values.items() if channel.role != "truth"}
         crowded, start = np.zeros(count, bool), np.zeros(count, np.int64)
         for channel, known in present.items():
             at = instant[known]
@@ -120,9 +112,7 @@ def _turns(streams: list[Stream], instants: list[Array], count: int, warnings: l
         turn = start[instant] + np.where(crowded[instant], rank, 0)
         for channel, known in present.items():
             if any(channel in later.values for later in streams[number + 1 :]):
-                np.maximum.at(
-                    taken.setdefault(channel, np.zeros(count, np.int64)), instant[known], turn[known] + 1
-                )
+                np.maximum.at(taken.setdefault(channel, np.zeros(count, np.int64)), instant[known], turn[known] + 1)
                 if channel.role == "inputs":
                     latest = latest_input.setdefault(channel, np.full(count, np.nan))
                     latest[instant[known]] = stream.values[channel][known]

@@ -76,11 +76,7 @@ def _read_streams(
             streams.append(read_entry(log, grid, summary, warnings))
     if by_header:
         problems.raise_any()
-    mapped = (
-        [stream.values.keys() for stream in streams]
-        if by_header
-        else [mapped_columns(log).keys() for log in logs]
-    )
+    mapped = [stream.values.keys() for stream in streams] if by_header else [mapped_columns(log).keys() for log in logs]
     supplied = {channel for each in mapped for channel in each}
     for name in channels.inputs:
         if Channel("inputs", name) not in supplied:

@@ -26,9 +26,7 @@ def select_rows(grid: Grid, where: WhereSpec | None) -> Array:
     if wanted in chosen and as_number(wanted) is None:
         others = [tag for tag in chosen if tag != wanted]
         if others:
-            grid.warnings.append(
-                f"{column.place}: rows tagged {others[0]!r} are left out; `where` has {wanted!r}."
-            )
+            grid.warnings.append(f"{column.place}: rows tagged {others[0]!r} are left out; `where` has {wanted!r}.")
         chosen = [wanted]
     if not chosen:
         raise InputError(f"{column.place}: no row has {where.equals!r}. {suggestion(wanted, tags[:100])}")
@@ -39,9 +37,7 @@ def _same_tag(tag: str, wanted: str) -> bool:
     if tag.isdecimal() and wanted.isdecimal():  # serial numbers may exceed a double
         return tag.lstrip("0") == wanted.lstrip("0")
     number = as_number(wanted)
-    return tag.casefold() == wanted.casefold() or (
-        number is not None and number == as_number(tag.replace(",", "."))
-    )
+    return tag.casefold() == wanted.casefold() or (number is not None and number == as_number(tag.replace(",", ".")))
 
 
 def check_alignment(grid: Grid, rows: Array, last_position: int, by_name: bool, warnings: list[str]) -> None:

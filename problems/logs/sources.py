@@ -79,9 +79,7 @@ class Sources:
             raise InputError(f"{name}: the text takes 2 GiB or more as UTF-8. Use a part of the log.")
         delimiter = log.delimiter or detect_delimiter(data, log.decimal, by_name)
         if not delimiter.isascii() or delimiter.isalnum() or delimiter in '"\\':
-            raise InputError(
-                f"{name}: {delimiter!r} cannot separate fields. Set `delimiter` to ASCII punctuation."
-            )
+            raise InputError(f"{name}: {delimiter!r} cannot separate fields. Set `delimiter` to ASCII punctuation.")
         description = f"text, {encoding}, {DELIMITER_NAMES.get(delimiter, repr(delimiter))}"
         return Fields(data, Origin(name, description, "line", delimiter))
 

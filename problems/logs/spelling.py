@@ -40,9 +40,7 @@ def positions_of(name: str, header: Sequence[str]) -> list[int]:
     folded = [_folded(cell) for cell in header]
     if loose := [index for index, cell in enumerate(folded) if cell and cell == wanted]:
         return loose
-    return [
-        index for index, cell in enumerate(folded) if re.match(rf"{re.escape(wanted)}[(\[].*[)\]]$", cell)
-    ]
+    return [index for index, cell in enumerate(folded) if re.match(rf"{re.escape(wanted)}[(\[].*[)\]]$", cell)]
 
 
 def _folded(name: str) -> str:

@@ -68,6 +68,6 @@ def _numbers(record: Record) -> dict[str, Array]:
 
 def _check_shapes(record: Record) -> None:
     for name, array in _numbers(record).items():
-        expected = (2, np.float64) if name in _TABLES else (1, np.int64)
+        expected = (2, np.dtype(np.float64)) if name in _TABLES else (1, np.dtype(np.int64))
         if (array.ndim, array.dtype) != expected or len(array) != len(record.outputs):
             raise ValueError(f"{name} has the wrong shape or type")

@@ -19,9 +19,7 @@ def duration(nanoseconds: float) -> str:
 
 def describe_span(stamps: Array, dated: bool) -> str:
     if dated:
-        first, last = (
-            str(np.datetime64(int(stamp) // 10**9, "s")).replace("T", " ") for stamp in stamps[[0, -1]]
-        )
+        first, last = (str(np.datetime64(int(stamp) // 10**9, "s")).replace("T", " ") for stamp in stamps[[0, -1]])
         return f"{first} to {last}"
     return f"{stamps[0] / 1e9:.13g} s to {stamps[-1] / 1e9:.13g} s"
 

@@ -25,9 +25,7 @@ def read_values(column: Column, log: LogSpec, warnings: list[str]) -> Array:
     """NaN where a value is missing."""
     cells = column.cells
     if pa.types.is_temporal(cells.type):
-        raise InputError(
-            f"{column.place}: holds times, not numbers. Map it as `time`, or choose another column."
-        )
+        raise InputError(f"{column.place}: holds times, not numbers. Map it as `time`, or choose another column.")
     sentinels = np.array([number for each in log.missing if (number := as_number(each)) is not None])
     if pa.types.is_float32(cells.type):
         sentinels = sentinels[np.abs(sentinels) <= np.finfo(np.float32).max].astype(np.float32)
@@ -56,9 +54,7 @@ def without_missing(cells: pa.Array, missing: Sequence[str | float]) -> pa.Array
     return pc.if_else(absent, None, cells) if mask(absent).any() else cells
 
 
-def parse_numbers(
-    column: Column, cells: pa.Array, decimal: str | None, warnings: list[str]
-) -> tuple[Array, pa.Array]:
+def parse_numbers(column: Column, cells: pa.Array, decimal: str | None, warnings: list[str]) -> tuple[Array, pa.Array]:
     """The numbers in `cells`, and their text in plain notation, which may hold more digits."""
     mark = decimal or _decimal_mark(column, cells, warnings)
     # Before anything else, since 1.234 is a number with either mark.
@@ -135,9 +131,7 @@ def _decimal_mark(column: Column, cells: pa.Array, warnings: list[str]) -> str:
     elsewhere = _proven_marks(pa.array(column.origin.sample, pa.string()))
     if len(elsewhere) == 1 and not (like_thousands and elsewhere == [mark]):
         return elsewhere[0]
-    doubt = column.about(
-        row, 'may have a decimal mark or a thousands separator. Set `decimal = "."` or `","`'
-    )
+    doubt = column.about(row, 'may have a decimal mark or a thousands separator. Set `decimal = "."` or `","`')
     if like_thousands or (mark == "," and delimiter != ";"):
         raise InputError(f"{doubt}.")
     if (mark, delimiter) == (".", ";"):

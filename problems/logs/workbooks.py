@@ -25,13 +25,8 @@ class Workbook:
         self._name = name
         self._sheets: dict[str, Fields] = {}
         with self._reading():
-            if (
-                sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-                > _MAX_UNPACKED_BYTES
-            ):
-                raise InputError(
-                    f"{name}: the workbook unpacks to more than 1 GiB. Save it as CSV or Parquet."
-                )
+            if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > _MAX_UNPACKED_BYTES:
+                raise InputError(f"{name}: the workbook unpacks to more than 1 GiB. Save it as CSV or Parquet.")
             self._book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
 
     def titles(self, sheet: str | int | None) -> list[str]:

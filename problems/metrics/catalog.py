@@ -21,7 +21,5 @@ SAMPLED = {
     "whiteness": SampledMetric(of_innovations.whiteness, "outputs"),
     "roughness": SampledMetric(of_innovations.roughness, "states"),
     "rejection_rate": SampledMetric(of_innovations.rejection_rate, "outputs", shown="with a gate"),
-    "longest_streak": SampledMetric(
-        of_innovations.longest_streak, "outputs", interval=None, shown="with a gate"
-    ),
+    "longest_streak": SampledMetric(of_innovations.longest_streak, "outputs", interval=None, shown="with a gate"),
 }

@@ -55,16 +55,12 @@ class Metric:
     def _measure(self, sample: Sample, rows: list[int], tally: Tally) -> Finish:
         term = self.term(sample)
         if not isinstance(term, SX) or term.shape != (1, 1):
-            raise InputError(
-                f"metric {self.name!r}: its term must return one CasADi number, not {term!r:.60}."
-            )
+            raise InputError(f"metric {self.name!r}: its term must return one CasADi number, not {term!r:.60}.")
         if self.reduce == "max":
             peak = tally.peak(term)
             return lambda totals: totals[peak]
         if self.reduce not in ("mean", "rms", "sum"):
-            raise InputError(
-                f"metric {self.name!r}: reduce must be mean, rms, sum or max, not {self.reduce!r}."
-            )
+            raise InputError(f"metric {self.name!r}: reduce must be mean, rms, sum or max, not {self.reduce!r}.")
         total = tally.total(term**2 if self.reduce == "rms" else term)
         if self.reduce == "sum":
             return lambda totals: totals[total] / totals.survived

@@ -13,9 +13,7 @@ from .metric import Request
 
 _METRIC = re.compile(r"(?P<metric>[^\W\d]\w*)\s*(?:\((?P<names>.*)\))?", re.DOTALL)
 _WORST = re.compile(r"worst\s*\((?P<inner>.+)\)", re.DOTALL)
-_LIMIT = re.compile(
-    r"(?P<subject>.+?)(?P<sign><=|>=|≤|≥|<|>)(?P<number>[^<>=%]+)(?P<percent>%?)\s*", re.DOTALL
-)
+_LIMIT = re.compile(r"(?P<subject>.+?)(?P<sign><=|>=|≤|≥|<|>)(?P<number>[^<>=%]+)(?P<percent>%?)\s*", re.DOTALL)
 
 
 @dataclass(frozen=True)

@@ -29,9 +29,7 @@ def max_error(sample: Sample, rows: list[int], tally: Tally) -> Finish:
 def settling_time(sample: Sample, rows: list[int], tally: Tally) -> Finish:
     """Each excursion adds the time since the last, so the sum is the time of the last."""
     squared, peak, waited = ca.sumsqr(sample.error[rows]), SX.sym("peak"), SX.sym("waited")
-    band = (
-        _SETTLED_SHARE**2 * ca.fmax(peak, squared) if tally.settled_below is None else tally.settled_below**2
-    )
+    band = _SETTLED_SHARE**2 * ca.fmax(peak, squared) if tally.settled_below is None else tally.settled_below**2
     outside = squared > band
     tally.memory += [(peak, ca.fmax(peak, squared)), (waited, ca.if_else(outside, sample.t, waited))]
     total = tally.total(ca.if_else(outside, sample.t - waited, 0))
@@ -39,9 +37,7 @@ def settling_time(sample: Sample, rows: list[int], tally: Tally) -> Finish:
 
 
 def squared_normalised_error(sample: Sample, rows: list[int]) -> SX:
-    return mahalanobis(
-        masked_covariance(sample.covariance[rows, rows], sample.known[rows]), sample.error[rows]
-    )
+    return mahalanobis(masked_covariance(sample.covariance[rows, rows], sample.known[rows]), sample.error[rows])
 
 
 def nees(sample: Sample, rows: list[int], tally: Tally) -> Finish:

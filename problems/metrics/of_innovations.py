@@ -25,9 +25,7 @@ def _whitened(sample: Sample, rows: list[int]) -> tuple[SX, SX]:
     L, pivots, inverse = ldl(sample.innovation_covariance[rows, rows])
     parts = [ca.vertsplit(pivots)[i : i + _PIVOTS_PER_LOG] for i in range(0, len(rows), _PIVOTS_PER_LOG)]
     log_det = sum(ca.log(reduce(mul, part)) for part in parts)
-    return forward(L, sample.innovation[rows]) ** 2 * inverse, ca.if_else(
-        ca.mmin(pivots) > 0, log_det, math.nan
-    )
+    return forward(L, sample.innovation[rows]) ** 2 * inverse, ca.if_else(ca.mmin(pivots) > 0, log_det, math.nan)
 
 
 def squared_normalised_innovation(sample: Sample, rows: list[int]) -> SX:
@@ -37,9 +35,7 @@ def squared_normalised_innovation(sample: Sample, rows: list[int]) -> SX:
 def _likelihood(sample: Sample, rows: list[int], tally: Tally) -> tuple[Finish, int]:
     # Apart, so that a linear filter's logarithms are taken once for all runs.
     squares, log_det = _whitened(sample, rows)
-    size, spread, count = (
-        tally.total(each) for each in (ca.sum1(squares), log_det, ca.sum1(sample.present[rows]))
-    )
+    size, spread, count = (tally.total(each) for each in (ca.sum1(squares), log_det, ca.sum1(sample.present[rows])))
     return lambda totals: (totals[size] + totals[spread] + math.log(math.tau) * totals[count]) / 2, count
 
 

@@ -71,11 +71,7 @@ class BlackBoxScenario(Scenario):
 
         def reason(design: int) -> str:
             answer = answers[design]
-            return (
-                f"the function raised {answer}"
-                if isinstance(answer, str)
-                else "the function returned NaN or inf"
-            )
+            return f"the function raised {answer}" if isinstance(answer, str) else "the function returned NaN or inf"
 
         figures = dict(zip(requests, map(Figures.bare, table), strict=True))
         return Scores(figures, np.ones(len(values)), reason)

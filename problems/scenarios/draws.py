@@ -19,9 +19,7 @@ def draws(
     """(samples, runs, all sizes) for each length in `chunks`."""
     seed, name = stream
     generators = {
-        purpose: np.random.default_rng(
-            [seed, zlib.crc32(name.encode(errors="replace")), zlib.crc32(purpose.encode())]
-        )
+        purpose: np.random.default_rng([seed, zlib.crc32(name.encode(errors="replace")), zlib.crc32(purpose.encode())])
         for purpose in sizes
     }
     for number, samples in enumerate(chunks):

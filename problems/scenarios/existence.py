@@ -30,7 +30,8 @@ def why_no_steady_state(belief: Belief, values: Array) -> str | None:
     if ceiling := kind.ceiling:
         value, largest = abs(system.options[ceiling.key].item()), ceiling.largest(system).item()
         if value >= largest > 0:
-            return f"{ceiling.key} = {value:.6g} is past {ceiling.symbol} = {largest:.6g}, where the filter ceases to exist"
+            limit = f"{ceiling.symbol} = {largest:.6g}"
+            return f"{ceiling.key} = {value:.6g} is past {limit}, where the filter ceases to exist"
     if faults := structural_faults(kind, system):
         return faults[0][0].lower() + faults[0][1:].removesuffix(".")
     if np.isfinite(observer.radius[0]):

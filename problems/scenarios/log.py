@@ -74,7 +74,7 @@ class LogScenario(SampledScenario):
                 "validation": Span(other, first, middle),
                 "final": Span(other, middle, other.length),
             }
-        known = np.isfinite(logs.search.truth[spec.skip : seen]).any(axis=0)
+        known = [np.isfinite(values).any() for values in logs.search.truth[spec.skip : seen].T]
         self.with_truth = [name for name, there in zip(self.with_truth, known, strict=True) if there]
 
     def source(self, data: Data) -> Source:

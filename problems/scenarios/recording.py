@@ -50,17 +50,14 @@ class Recording:
         (y, present), (truth, known) = self._with_gaps(record.outputs), self._with_gaps(record.truth)
         first = column(*(values[np.isfinite(values).argmax()] for values in record.outputs.T))
         shared, own = (column(*(symbol for symbol, _ in self._columns[kind])) for kind in (False, True))
-        self.source = Source(
-            Feed(y, present, u, t, dt_last, dt_next, first), truth, known, number, shared, own
-        )
+        self.source = Source(Feed(y, present, u, t, dt_last, dt_next, first), truth, known, number, shared, own)
         self.shared, self.own = self._table(False), self._table(True)[:, None]
         self._columns.clear()
 
     def _with_gaps(self, table: Array) -> tuple[SX, SX]:
         found = np.isfinite(table)
         values = (
-            self._signal(np.where(there, each, 0), own=True)
-            for each, there in zip(table.T, found.T, strict=True)
+            self._signal(np.where(there, each, 0), own=True) for each, there in zip(table.T, found.T, strict=True)
         )
         return column(*values), column(*map(self._signal, found.T))
 

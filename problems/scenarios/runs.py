@@ -56,9 +56,7 @@ class Runs:
             own, alongside = SX.sym("own", len(varying)), (column(), column(), column())
             symbols = iter(own.nonzeros())
             signals = [
-                column(
-                    *(entry if entry.is_constant() else next(symbols) for entry in column(each).nonzeros())
-                )
+                column(*(entry if entry.is_constant() else next(symbols) for entry in column(each).nonzeros()))
                 for each in signals
             ]
         y, present, u, truth = signals

@@ -70,9 +70,7 @@ class SampledScenario(Scenario):
         lacking = [name for name in request.names if name not in self.with_truth]
         if metric.needs_truth and (lacking or not self.with_truth):
             what = f"the truth of {', '.join(lacking)}" if lacking else "truth"
-            return (
-                f"{request.metric} needs {what}: map it under `truth`, or use a metric without, such as nll"
-            )
+            return f"{request.metric} needs {what}: map it under `truth`, or use a metric without, such as nll"
         return None
 
     def usual_requests(self) -> list[Request]:
@@ -130,6 +128,4 @@ class SampledScenario(Scenario):
     def _rows(self, request: Request) -> list[int]:
         metric, model = self.metrics[request.metric], self.belief.context.model
         names = model.outputs if metric.over == "outputs" else model.states
-        return [
-            names.index(name) for name in request.names or (self.with_truth if metric.needs_truth else names)
-        ]
+        return [names.index(name) for name in request.names or (self.with_truth if metric.needs_truth else names)]

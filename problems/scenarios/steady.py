@@ -31,8 +31,7 @@ class SteadyScenario(Scenario):
         self._observer = belief.kind.steady
         truth = world.dynamics.colors.added_to(world.white)
         if not (
-            is_linear_and_constant(truth, world.context)
-            and is_linear_and_constant(belief.equations, belief.context)
+            is_linear_and_constant(truth, world.context) and is_linear_and_constant(belief.equations, belief.context)
         ):
             raise InputError(
                 f"{world.key}.kind: a steady state needs a linear model whose matrices and noise do not change "

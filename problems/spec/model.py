@@ -24,17 +24,13 @@ class ParameterSpec(Table):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.low == self.high:
-            raise ValueError(
-                f"low and high are both {self.low:g}. Widen the range, or move it to [constants]"
-            )
+            raise ValueError(f"low and high are both {self.low:g}. Widen the range, or move it to [constants]")
         if self.low > self.high:
             raise ValueError(f"low = {self.low:g} is above high = {self.high:g}. Swap them")
         if self.high - self.low > 1e300:
             raise ValueError("the range is too wide to search. Narrow it")
         if self.scale == "log" and self.low <= 0:
-            raise ValueError(
-                f'a log scale cannot reach {self.low:g}. Raise low above 0, or use scale = "linear"'
-            )
+            raise ValueError(f'a log scale cannot reach {self.low:g}. Raise low above 0, or use scale = "linear"')
         if self.baseline is not None and not self.low <= self.baseline <= self.high:
             raise ValueError(
                 f"baseline = {self.baseline:g} lies outside {self.low:g} to {self.high:g}. Widen the range"

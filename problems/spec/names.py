@@ -23,9 +23,7 @@ def mentioned(value: Any) -> set[str]:
     return {word for part in parts for word in mentioned(part)}
 
 
-def check_known(
-    names: Iterable[str], known: Collection[str], what: str, key: str, problems: Problems
-) -> None:
+def check_known(names: Iterable[str], known: Collection[str], what: str, key: str, problems: Problems) -> None:
     for name in names:
         if name not in known:
             problems.add(f"{key}: there is no {what} {name!r}. {suggestion(name, known)}")
@@ -44,9 +42,7 @@ def check_names(spec: TuningSpec, problems: Problems) -> None:
         for key in ("states", "inputs", "outputs", "hidden"):
             check_distinct(getattr(model, key), f"model.{key}", problems)
         check_known(model.hidden, model.inputs, "input", "model.hidden", problems)
-        check_known(
-            model.angles, [*model.states, *model.outputs], "state or output", "model.angles", problems
-        )
+        check_known(model.angles, [*model.states, *model.outputs], "state or output", "model.angles", problems)
     elif any(scenario.kind != "black_box" for scenario in spec.scenarios):
         problems.add("model: missing. Add a [model] table with states, outputs, and A and C or f and h.")
     owners: dict[str, str] = {}

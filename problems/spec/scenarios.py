@@ -77,14 +77,10 @@ class ScenarioSpec(Table):
     @model_validator(mode="after")
     def _keys_fit_the_kind(self) -> Self:
         if stray := sorted(self.model_fields_set - {"name", "kind", *_KEYS[self.kind]}):
-            raise ValueError(
-                f"a {self.kind} scenario does not use {', '.join(stray)}. Remove, or change `kind`"
-            )
+            raise ValueError(f"a {self.kind} scenario does not use {', '.join(stray)}. Remove, or change `kind`")
         if self.kind == "simulation":
             if (size := max(self.runs, self.validation_runs or 0) * self.steps) > limits.RUN_STEPS:
-                raise ValueError(
-                    f"runs × steps is {size:,}, and the limit is {limits.RUN_STEPS:,}. Use fewer"
-                )
+                raise ValueError(f"runs × steps is {size:,}, and the limit is {limits.RUN_STEPS:,}. Use fewer")
             if self.skip >= self.steps:
                 raise ValueError(f"skip = {self.skip} leaves none of the {self.steps} steps. Lower it")
         if self.holdout and self.validation_logs:

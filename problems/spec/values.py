@@ -40,9 +40,7 @@ def checked_matrix(value: Any) -> Any:
         return _checked_vector(value)
     if len({len(row) if isinstance(row, list) else None for row in value}) > 1:
         lengths = ", ".join(str(len(row)) if isinstance(row, list) else "a bare entry" for row in value[:30])
-        raise ValueError(
-            f"the rows differ in length ({lengths}). Write each row as a list of the same length"
-        )
+        raise ValueError(f"the rows differ in length ({lengths}). Write each row as a list of the same length")
     return [_checked_vector(row) for row in value]
 
 

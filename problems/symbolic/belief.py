@@ -32,9 +32,7 @@ class Belief:
         options = read_options(named, context, len(model.states) + sum(color.size1() for color in colors))
         context.problems.raise_any()
 
-        self.options = {
-            name: self._told(value) if isinstance(value, SX) else value for name, value in options.items()
-        }
+        self.options = {name: self._told(value) if isinstance(value, SX) else value for name, value in options.items()}
         white = dynamics.equations(x0, P0)
         told = ("f", "h", "F", "H", "G", "Q", "R", "Bd", "written_f")
         white = replace(white, **{name: self._told(getattr(white, name)) for name in told})

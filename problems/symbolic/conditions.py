@@ -26,9 +26,7 @@ class Condition(NamedTuple):
 def _is_covariance(M: Array) -> Array:
     variances = np.diagonal(M, axis1=1, axis2=2)
     usable = ((variances >= 0) & np.isfinite(variances)).all(axis=1)
-    return np.asarray(
-        usable if np.count_nonzero(M) == np.count_nonzero(variances) else usable & semidefinite(M)
-    )
+    return np.asarray(usable if np.count_nonzero(M) == np.count_nonzero(variances) else usable & semidefinite(M))
 
 
 def _each(test: Callable[[Array], Array]) -> Callable[[Array], Array]:
@@ -43,8 +41,6 @@ COVARIANCE = Rule(
     _is_covariance,
     "not positive semidefinite. No variance may be negative, and no correlation may pass ±1.",
 )
-DECAYING = Rule(
-    lambda M: spectral_radius(M) < 1, "the noise would not decay. Keep ζ, or Ψ's eigenvalues, below 1."
-)
+DECAYING = Rule(lambda M: spectral_radius(M) < 1, "the noise would not decay. Keep ζ, or Ψ's eigenvalues, below 1.")
 POSITIVE = Rule(_each(lambda M: (M > 0) & np.isfinite(M)), "not above 0. Make it a positive number.")
 SHARE = Rule(_each(lambda M: (M >= 0) & (M <= 1)), "not a share. Make it a number from 0 to 1.")

@@ -41,9 +41,7 @@ class Dynamics:
         self.h = self._function("h", "C", "D", model.outputs, "output")
         self.G, sources, per = SX.eye(len(model.states)), model.states, "state"
         if model.G is not None:
-            self.G = context.of_state_over_interval.matrix(
-                model.G, "model.G", len(sources), None, "a row a state"
-            )
+            self.G = context.of_state_over_interval.matrix(model.G, "model.G", len(sources), None, "a row a state")
             sources, per = [f"w{i + 1}" for i in range(self.G.size2())], "column of G"
         self.colors = Colors(
             self._color(noise, "color", len(model.outputs), "output"),
@@ -55,9 +53,7 @@ class Dynamics:
         if self.is_density and self.colors.process is not None:
             context.problems.add(f"{noise.entries['Qc'].key}: coloured process noise needs Q, per step.")
         self.Q = self._noise(noise, "Qc" if self.is_density else "Q", sources, per, over_interval=True)
-        self.R = self._noise(
-            noise, "R", model.outputs, "output", over_interval=self.colors.sensor is not None
-        )
+        self.R = self._noise(noise, "R", model.outputs, "output", over_interval=self.colors.sensor is not None)
 
     def _function(self, name: str, of_x: str, of_u: str, rows: list[str], per: str) -> SX:
         context, model = self.context, self.context.model
@@ -71,14 +67,9 @@ class Dynamics:
         if A is None:
             context.problems.add(f"model.{of_x}: missing. Give the matrix {of_x}, or the expressions {name}.")
             return SX.sym("unread", len(rows))
-        result = (
-            reader.matrix(A, f"model.{of_x}", len(rows), len(model.states), f"{per}s × states") @ context.x
-        )
+        result = reader.matrix(A, f"model.{of_x}", len(rows), len(model.states), f"{per}s × states") @ context.x
         if B is not None:
-            result += (
-                reader.matrix(B, f"model.{of_u}", len(rows), len(model.inputs), f"{per}s × inputs")
-                @ context.u
-            )
+            result += reader.matrix(B, f"model.{of_u}", len(rows), len(model.inputs), f"{per}s × inputs") @ context.u
         return ca.densify(result)
 
     def _color(self, noise: Settings, name: str, size: int, per: str) -> SX | None:

@@ -47,7 +47,7 @@ FUNCTIONS: dict[str, tuple[int | None, Callable[..., SX]]] = {
 _OPERATORS: dict[type, Callable[..., SX]] = {
     **{ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv},
     **{ast.Pow: operator.pow, ast.Mod: _modulo, ast.FloorDiv: lambda a, b: ca.floor(a / b)},
-    **{ast.USub: operator.neg, ast.UAdd: lambda a: a, ast.Not: ca.logic_not},
+    **{ast.USub: lambda a: -a, ast.UAdd: lambda a: a, ast.Not: ca.logic_not},
     **{ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge},
     **{ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.And: ca.logic_and, ast.Or: ca.logic_or},
 }
@@ -92,9 +92,7 @@ class Scope:
             raise ExpressionError(_TOO_DEEP)
         value = self._value(node, lambda child: self._node(child, depth + 1))
         if value.is_constant() and not math.isfinite(float(value)):
-            raise ExpressionError(
-                f"{ast.unparse(node):.60} comes to {float(value)}. It must be a finite number."
-            )
+            raise ExpressionError(f"{ast.unparse(node):.60} comes to {float(value)}. It must be a finite number.")
         return value
 
     def _value(self, node: ast.expr, read: Callable[[ast.expr], SX]) -> SX:
@@ -110,9 +108,7 @@ class Scope:
             case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
                 a, b = read(left), read(right)
                 if isinstance(op, ast.Div | ast.Mod | ast.FloorDiv) and b.is_zero():
-                    raise ExpressionError(
-                        f"{ast.unparse(node):.60} divides by zero. Check the constants in it."
-                    )
+                    raise ExpressionError(f"{ast.unparse(node):.60} divides by zero. Check the constants in it.")
                 return _OPERATORS[type(op)](a, b)
             case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
                 return _OPERATORS[type(op)](read(operand))

@@ -54,9 +54,7 @@ def _is_mirrored(matrix: SX) -> bool:
 
 def _packed(state: State, mirrored: Mapping[str, bool]) -> SX:
     """The entries in one column; of a symmetric matrix, the upper triangle."""
-    parts = (
-        ca.triu(ca.densify(state[key])) if half else ca.densify(state[key]) for key, half in mirrored.items()
-    )
+    parts = (ca.triu(ca.densify(state[key])) if half else ca.densify(state[key]) for key, half in mirrored.items())
     return column(*(entry for part in parts for entry in part.nonzeros()))
 
 
@@ -148,7 +146,5 @@ class FilterGraph:
         for name, (value, shape) in found.items():
             if not isinstance(value, SX) or value.shape != shape:
                 described = value.shape if isinstance(value, SX) else type(value).__name__
-                raise InputError(
-                    f"{place} must give {name} as a CasADi matrix of shape {shape}, not {described}."
-                )
+                raise InputError(f"{place} must give {name} as a CasADi matrix of shape {shape}, not {described}.")
         return step

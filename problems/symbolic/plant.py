@@ -39,9 +39,7 @@ class Plant:
         self.tails: float | None = None
         with context.problems.gathering():
             if scenario.tails is not None:
-                self.tails = context.constant(
-                    fixed.number(scenario.tails, f"{key}.tails"), f"{key}.tails"
-                ).item()
+                self.tails = context.constant(fixed.number(scenario.tails, f"{key}.tails"), f"{key}.tails").item()
                 if not self.tails > 2:
                     raise InputError(f"{key}.tails: the variance is infinite at {self.tails:g}. Go above 2.")
         self.draws: dict[str, SX] = {}
@@ -56,9 +54,7 @@ class Plant:
         levels = SX.ones(2)
         if not self._spread.is_zero():
             levels = SX.sym("levels", 2)
-            self._carried.append(
-                (levels, 1 + self._spread * (2 * self._draw("first uniform", 2) - 1), levels)
-            )
+            self._carried.append((levels, 1 + self._spread * (2 * self._draw("first uniform", 2) - 1), levels))
         x0 = white.x0
         if not white.P0.is_zero():
             x0 = x0 + square_root(white.P0) @ self._draw("first state", x.numel())

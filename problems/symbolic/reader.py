@@ -52,8 +52,7 @@ class Reader:
         if not any(isinstance(row, list) for row in table):
             table = [table] if rows == 1 else [[entry] for entry in table]
         read = [
-            [self.number(entry, f"{key}[{i}][{j}]") for j, entry in enumerate(row, 1)]
-            for i, row in enumerate(table, 1)
+            [self.number(entry, f"{key}[{i}][{j}]") for j, entry in enumerate(row, 1)] for i, row in enumerate(table, 1)
         ]
         width = len(table[0]) if table else 0
         if len(table) != rows or not (width == columns or (columns is None and width)):

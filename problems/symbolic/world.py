@@ -41,8 +41,7 @@ class World:
 
         key, typical = f"{self.key}.feedback", context.unknowns.space.typical[None]
         pairs = [
-            [complex(*each), complex(*each).conjugate()] if isinstance(each, list) else [each]
-            for each in spec.poles
+            [complex(*each), complex(*each).conjugate()] if isinstance(each, list) else [each] for each in spec.poles
         ]
         poles = np.array([pole for pair in pairs for pole in pair])
         if len(poles) != len(model.states):

@@ -40,9 +40,7 @@ def filters_figure(content: Content) -> Spec | None:
         return None
     panels = []
     for label, fronts in by_sweep.items():
-        panel = plane.panel(
-            content, plane.by_filter(content, fronts), content.objectives[:2], intervals=False
-        )
+        panel = plane.panel(content, plane.by_filter(content, fronts), content.objectives[:2], intervals=False)
         panels.append(replace(panel, annotations=[*panel.annotations, grid.heading(label)]))
     return grid.arrange(panels, 300)
 

@@ -96,9 +96,7 @@ def _grid(panels: Sequence[Panel], row_height: int, shared_x: bool) -> Spec:
         layout[f"xaxis{suffix(index)}"] = panel.x | ({"matches": "x"} if shared_x and index else {})
         layout[f"yaxis{suffix(index)}"] = panel.y
         for kind, items in (("annotations", panel.annotations), ("shapes", panel.shapes)):
-            layout[kind] += [
-                item | {"xref": x + item["xref"][1:], "yref": y + item["yref"][1:]} for item in items
-            ]
+            layout[kind] += [item | {"xref": x + item["xref"][1:], "yref": y + item["yref"][1:]} for item in items]
     if len(panels) > 1:
         gaps = {"xgap": 0.09 * columns, "ygap": 72 / row_height}
         layout["grid"] = {"rows": rows, "columns": columns, "pattern": "independent"} | gaps

@@ -50,9 +50,7 @@ def _heat_map(content: Content, designs: list[Design], names: list[str]) -> Spec
         settings = [design.parameters[name] for design in designs]
         scale, label = Scale.fit(settings, log=name in content.log_parameters), style.literal(name)
         shares.append([round(scale.share(setting), 3) for setting in settings])
-        hover.append(
-            [f"Design {design.id}<br>{label} = {number(design.parameters[name])}" for design in designs]
-        )
+        hover.append([f"Design {design.id}<br>{label} = {number(design.parameters[name])}" for design in designs])
     traces: list[Spec] = [
         {
             "type": "heatmap",

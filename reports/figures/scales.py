@@ -37,9 +37,7 @@ class Scale:
     high: float
 
     @classmethod
-    def fit(
-        cls, values: Iterable[float], outliers: Iterable[float] = (), *, log: bool | None = None
-    ) -> "Scale":
+    def fit(cls, values: Iterable[float], outliers: Iterable[float] = (), *, log: bool | None = None) -> "Scale":
         """Hold all `values`, and those `outliers` that do not squeeze them into a corner."""
         known, others = finite(values), finite(outliers)
         if log is None:

@@ -11,9 +11,7 @@ from .style import Spec
 
 def validation_figure(content: Content) -> Spec | None:
     """A panel for each objective that validation scored anew."""
-    fronts = [
-        front for front in lookup.rival_fronts(content) if any(design.validation for design in front.designs)
-    ]
+    fronts = [front for front in lookup.rival_fronts(content) if any(design.validation for design in front.designs)]
     designs = [design for front in fronts for design in front.designs]
     panels = [
         _panel(content, fronts, objective)
@@ -30,9 +28,7 @@ def _panel(content: Content, fronts: list[Front], objective: str) -> grid.Panel:
     diagonal = {"x": ends, "y": ends, "mode": "lines", "line": {"color": style.RULE}, "hoverinfo": "skip"}
     traces = [style.legend_entry("Equal") | diagonal]
     for front in fronts:
-        points = marks.points(
-            content, front, front.designs, front.filter, marks.filter_marker(content, front)
-        )
+        points = marks.points(content, front, front.designs, front.filter, marks.filter_marker(content, front))
         traces.append(points | _coordinates(front.designs, objective))
     traces.append(marks.chosen_point(content) | _coordinates([lookup.chosen(content)[1]], objective))
     return grid.Panel(traces, scale.axis(f"{objective}, search"), scale.axis(f"{objective}, validation", 34))

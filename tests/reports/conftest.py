@@ -28,17 +28,13 @@ def _estimated(value: float) -> Score:
     return Score(value, value - 0.03 * abs(value), value + 0.03 * abs(value) + 0.002)
 
 
-def _design(
-    id: int | None, parameters: dict[str, float], figures: dict[str, float], scenarios: list[str]
-) -> Design:
+def _design(id: int | None, parameters: dict[str, float], figures: dict[str, float], scenarios: list[str]) -> Design:
     """Validated in each of `scenarios`; exact if there are none."""
     if not scenarios:
         return Design(id, parameters, figures, None, {"steady": {k: Score(v) for k, v in figures.items()}})
     luck = 1.02 + 0.015 * np.sin(id or 0)
     validation = {name: _estimated(value * luck) for name, value in figures.items()}
-    metrics = {name.rpartition(".")[2]: score for name, score in validation.items()} | {
-        "nis": _estimated(luck)
-    }
+    metrics = {name.rpartition(".")[2]: score for name, score in validation.items()} | {"nis": _estimated(luck)}
     return Design(id, parameters, figures, validation, dict.fromkeys(scenarios, metrics))
 
 
@@ -65,9 +61,7 @@ def _content(title: str, fronts: list[Front]) -> Content:
         candidates={d.id: z.tolist() for d, z in zip(rivals, scaled, strict=True) if d.id is not None},
     )
     provenance = {"seed": "1", "paretune": "0.1.0", "numpy": np.__version__}
-    return Content(
-        title, "runs/my study", list(chosen.search), [], fronts, choice, [], [], [], [], provenance
-    )
+    return Content(title, "runs/my study", list(chosen.search), [], fronts, choice, [], [], [], [], provenance)
 
 
 def _progress() -> list[float]:
@@ -132,9 +126,7 @@ def pendulum() -> Content:
     )
 
 
-def oscillator(
-    scenario: str = "nominal", state: str = "x1", parameter: str = "q1", kind: str = "sdre"
-) -> Content:
+def oscillator(scenario: str = "nominal", state: str = "x1", parameter: str = "q1", kind: str = "sdre") -> Content:
     """Validated figures, rates that reach zero, a trace and a map."""
     scenarios, accuracy = [scenario, "bad_start", "loud_sensor"], f"{scenario}.rmse"
     designs = [

@@ -71,9 +71,7 @@ class Report:
 
     def front_ids(self) -> list[int]:
         """The designs in the main plot."""
-        keys = self.page.eval_on_selector(
-            "#front .plot", "plot => plot.data.flatMap(t => t.customdata ?? [])"
-        )
+        keys = self.page.eval_on_selector("#front .plot", "plot => plot.data.flatMap(t => t.customdata ?? [])")
         return [int(key) for key in dict.fromkeys(keys) if key.isdigit()]
 
     def click_point(self, design_id: int) -> int | None:

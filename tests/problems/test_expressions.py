@@ -1,0 +1,82 @@
+import contextlib
+import math
+
+import casadi as ca
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from paretune.problems.symbolic.calculus import is_affine
+from paretune.problems.symbolic.expressions import ExpressionError, Scope
+
+NAMES = {"a": 1.5, "b": -0.25, "lambda": 3.0, "µ": 2.0, "odd name": 7.0}
+
+
+def value(text):
+    return float(Scope({name: ca.SX(number) for name, number in NAMES.items()}).read(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [("-a**2", -2.25), ("lambda*µ", 6), ("odd name", 7), ("b % 1", 0.75), ("1/0 if a < 0 else pi", math.pi), ("−a\n+ 1", -0.5)],
+)
+def test_values(text, expected):
+    assert value(text) == expected
+
+
+terms = st.recursive(
+    st.sampled_from(["a", "b", "2", "0.5"]),
+    lambda inner: st.builds("({} {} {})".format, inner, st.sampled_from(["+", "-", "*", "<", ">="]), inner)
+    | st.builds("{}({})".format, st.sampled_from(["sin", "tanh", "abs"]), inner)
+    | st.builds("({} if {} else {})".format, inner, inner, inner),
+)
+
+
+@given(terms)
+def test_an_expression_means_what_it_means_in_python(text):
+    assert value(text) == pytest.approx(eval(text, {"sin": math.sin, "tanh": math.tanh, **NAMES}))
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        ("a^2", r"Write \*\*"),
+        ("lamda", "Did you mean 'lambda'"),
+        ("sine(a)", "Did you mean 'sin'"),
+        ("np.sin(a)", "without anything before it"),
+        ("2a", "every product"),
+        ("9**9**9**9", "finite"),
+        ("1" + "0" * 400, "too large"),
+        ("a/0", "divides by zero"),
+        ("atan2(a)", "takes 2"),
+        ("a # half", "comment"),
+        ("(" * 300 + "a" + ")" * 300, "nested"),
+        ("-" * 3000 + "a", "nested"),
+        ("a+" * 6000 + "a", "longer than"),
+        ("__import__('os').getcwd()", "not allowed"),
+        ("a.real", "not allowed"),
+        ("[a for a in (1,)]", "not allowed"),
+        ("'text'", "not allowed"),
+        ("1j", "not allowed"),
+    ],
+    ids=lambda each: each[:20],
+)
+def test_refusals_give_the_remedy(text, remedy):
+    with pytest.raises(ExpressionError, match=remedy):
+        value(text)
+
+
+@settings(max_examples=500)
+@given(st.text("ab1.e()+-*/%<>=,[]{}:'\"_ \\\n\0ifnotlsµ") | st.text())
+def test_any_text_gives_a_finite_number_or_a_clear_error(text):
+    with contextlib.suppress(ExpressionError):
+        assert math.isfinite(value(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "affine"),
+    [("x*sin(p) + p", True), ("x/p", True), ("x if p > 0 else 2*x", True), ("x*x", False), ("sign(x)", False), ("p/x", False), ("p if x > 0 else 0", False)],
+)
+def test_linearity(text, affine):
+    x = ca.SX.sym("x")
+    assert is_affine(Scope({"x": x, "p": ca.SX.sym("p")}).read(text), x) == affine
