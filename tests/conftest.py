@@ -1,12 +1,31 @@
+import os
 import sys
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
+from paretune import load_study
 from paretune.design.cli import main
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def example_run(tmp_path_factory):
+    """The run folder of a bundled example, made once for all test processes. Copy it before changing it."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+
+    def folder(name):
+        with FileLock(root / f"{name}.lock"):
+            load_study(name).run(root / f"example-{name}", resume=True, quiet=True)
+        return root / f"example-{name}"
+
+    return folder
 
 
 @pytest.fixture

@@ -31,7 +31,8 @@ _USUAL_LAYOUTS = (
     rf"(?P<former>\d\d?)(?:[-/]|(?P<dotted>\.))(?P<latter>\d\d?)[-/.](?:(?P<year>\d{{4}})|(?P<yy>\d\d)){_CLOCK}",
     rf"{_WEEKDAY}(?P<day>\d\d?)\.?[- /]{_MONTH_NAME}[- /](?:(?P<year>\d{{4}})|(?P<yy>\d\d)){_CLOCK}",
     rf"{_WEEKDAY}{_MONTH_NAME} (?P<day>\d\d?),? (?P<year>\d{{4}}){_CLOCK}",
-    rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)[t_ ](?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d){_FRACTION}{_ZONE}?",
+    rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)[t_ ]"
+    rf"(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d){_FRACTION}{_ZONE}?",
     r"(?P<year>\d{4})-(?P<month>\d\d)",
     rf"(?:(?P<days>\d{{1,5}}) days?,? )?(?P<hour>\d{{1,6}}):(?P<minute>\d\d):(?P<second>\d\d){_FRACTION}"
     rf"(?:\s*{_HALF_DAY})?",

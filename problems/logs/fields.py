@@ -81,7 +81,7 @@ def _field_quotes(text: bytes, delimiter: str) -> Array:
     borders[list(f'{delimiter}\n\t "'.encode())] = True
     before, after = codes.take(quotes[::2] - 1, mode="clip"), codes.take(quotes[1::2] + 1, mode="clip")
     if len(quotes) % 2 == 0 and borders[before].all() and borders[after].all():
-        return quotes
+        return np.asarray(quotes)
     edge = re.escape(delimiter).encode()
     pattern = rb'(?<![^\n %s])"(?:[^"]|"")*+"(?= *(?:[\n%s]|\Z))' % (edge, edge)
     spans = ((match.start(), match.end() - 1) for match in re.finditer(pattern, text))
@@ -98,7 +98,7 @@ def _check_line_breaks(text: bytes, quotes: Array, breaks: Array, origin: Origin
     row_start = re.compile(rb"\n(?:[^\n]*%s)?[-+\d.: ]*\d%s" % ((re.escape(origin.delimiter).encode(),) * 2))
     following = np.searchsorted(quotes, breaks)
     for closing in np.unique(following[following % 2 == 1]):
-        if row_start.search(text, quotes[closing - 1], quotes[closing]):
+        if row_start.search(text, int(quotes[closing - 1]), int(quotes[closing])):
             first, last = np.searchsorted(breaks, quotes[closing - 1 : closing + 1]) + 1
             raise InputError(
                 f"{origin.place(first)}: a quote opens here and closes only in line {last}, "

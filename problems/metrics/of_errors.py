@@ -30,7 +30,7 @@ def settling_time(sample: Sample, rows: list[int], tally: Tally) -> Finish:
     """Each excursion adds the time since the last, so the sum is the time of the last."""
     squared, peak, waited = ca.sumsqr(sample.error[rows]), SX.sym("peak"), SX.sym("waited")
     band = _SETTLED_SHARE**2 * ca.fmax(peak, squared) if tally.settled_below is None else tally.settled_below**2
-    outside = squared > band
+    outside = ca.logic_and(tally.scored, squared > band)
     tally.memory += [(peak, ca.fmax(peak, squared)), (waited, ca.if_else(outside, sample.t, waited))]
     total = tally.total(ca.if_else(outside, sample.t - waited, 0))
     return lambda totals: totals[total] / np.ceil(totals.survived - 1e-9)

@@ -12,8 +12,8 @@ from ...filters.arrays import Array
 class Tally:
     """Metrics that ask for the same sum share it."""
 
-    def __init__(self, settled_below: SX | None = None) -> None:
-        self.settled_below = settled_below
+    def __init__(self, scored: SX, settled_below: SX | None) -> None:
+        self.scored, self.settled_below = scored, settled_below
         self.slots: list[tuple[SX, SX]] = []
         """Each symbol and its next value. They start at 0, and are cleared where scoring starts."""
         self.peaks: list[bool] = []

@@ -116,7 +116,10 @@ class SampledScenario(Scenario):
 
     def _kernel(self, requests: tuple[Request, ...], source: Source) -> Kernel:
         if (key := (id(source), requests)) not in self._kernels:
-            assembly, tally = self._assembly(source), Tally(self.scoring.settled_below)
+            assembly, tally = (
+                self._assembly(source),
+                Tally(source.number > self.scoring.skip, self.scoring.settled_below),
+            )
             finishes = [
                 self.metrics[request.metric].measure(assembly.sample, self._rows(request), tally)
                 for request in requests

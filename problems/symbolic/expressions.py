@@ -23,7 +23,9 @@ class ExpressionError(Exception):
 
 
 def _modulo(a: SX, b: SX) -> SX:
-    return a - b * ca.floor(a / b)
+    """As in Python: with the sign of b."""
+    rest = ca.fmod(a, b)
+    return rest + ca.if_else(rest * b < 0, b, 0)
 
 
 _UNARY = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp expm1 log log1p log10 sqrt erf sign"

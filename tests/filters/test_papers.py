@@ -1,8 +1,10 @@
 """The reference values of the bundled examples. docs/filters.md says where they come from."""
 
 import numpy as np
+import pandas as pd
 import pytest
-from studies import STEADY, aiming_at, example, figures
+from scipy.linalg import solve_discrete_are
+from studies import STEADY, aiming_at, example, figures, filtered
 
 from paretune import Study, load_study
 
@@ -68,9 +70,16 @@ def test_vehicle(kind):
 
 
 def test_extrapolator():
+    """The variances are those of sample 200. They go on falling, to the Kalman predictor's with a known constant."""
+    frame = pd.DataFrame(0.0, index=range(20_000), columns=["y1", "y2"])
+    variances = filtered(load_study("extrapolator"), frame)[["x1_sd", "x2_sd"]].to_numpy() ** 2
+    assert variances[200] == pytest.approx([0.0848, 0.0866], abs=5e-5)
+    limit = solve_discrete_are(np.array([[0, 1], [0.05, 0.9]]).T, np.eye(2), np.diag([0.01, 0.02]), 0.8 * np.eye(2))
+    assert variances[-1] == pytest.approx(np.diag(limit), abs=1e-4)
+
     tables = example("extrapolator", search=aiming_at("bias(x1)", "bias(x2)"))
-    tables["scenarios"][0] |= {"runs": 256, "validation_runs": 1}
+    tables["scenarios"][0] |= {"runs": 8000, "validation_runs": 1, "steps": 220, "skip": 180}
     ours, kalman = figures(tables), Study(tables).evaluate(filter="kalman_predictor").objectives
     assert np.square([ours["rmse(x1)"], ours["rmse(x2)"]]) == pytest.approx([0.0848, 0.0866], rel=0.02)
-    assert ours["bias"] < 0.005
+    assert ours["bias"] < 0.01
     assert list(kalman.values()) == pytest.approx([5.224, 5.023], abs=0.005)

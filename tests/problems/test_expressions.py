@@ -18,23 +18,39 @@ def value(text):
 
 @pytest.mark.parametrize(
     ("text", "expected"),
-    [("-a**2", -2.25), ("lambda*µ", 6), ("odd name", 7), ("b % 1", 0.75), ("1/0 if a < 0 else pi", math.pi), ("−a\n+ 1", -0.5)],
+    [
+        ("-a**2", -2.25),
+        ("lambda*µ", 6),
+        ("odd name", 7),
+        ("b % 1", 0.75),
+        ("1/0 if a < 0 else pi", math.pi),
+        ("−a\n+ 1", -0.5),
+    ],
 )
 def test_values(text, expected):
     assert value(text) == expected
 
 
-terms = st.recursive(
-    st.sampled_from(["a", "b", "2", "0.5"]),
-    lambda inner: st.builds("({} {} {})".format, inner, st.sampled_from(["+", "-", "*", "<", ">="]), inner)
-    | st.builds("{}({})".format, st.sampled_from(["sin", "tanh", "abs"]), inner)
-    | st.builds("({} if {} else {})".format, inner, inner, inner),
-)
+def random_expression(random, depth):
+    if not depth:
+        return random.choice(["a", "b", "2", "0.5"])
+    layouts = [
+        "({} + {})",
+        "({} - {})",
+        "({} * {})",
+        "({} < {})",
+        "({} % 0.75)",
+        "sin({})",
+        "abs({})",
+        "({} if {} else {})",
+    ]
+    return random.choice(layouts).format(*(random_expression(random, depth - 1) for _ in range(3)))
 
 
-@given(terms)
-def test_an_expression_means_what_it_means_in_python(text):
-    assert value(text) == pytest.approx(eval(text, {"sin": math.sin, "tanh": math.tanh, **NAMES}))
+@given(st.randoms(use_true_random=True), st.integers(1, 4))
+def test_an_expression_means_what_it_means_in_python(random, depth):
+    text = random_expression(random, depth)
+    assert value(text) == pytest.approx(float(eval(text, {"sin": math.sin, **NAMES})))
 
 
 @pytest.mark.parametrize(
@@ -55,7 +71,7 @@ def test_an_expression_means_what_it_means_in_python(text):
         ("a+" * 6000 + "a", "longer than"),
         ("__import__('os').getcwd()", "not allowed"),
         ("a.real", "not allowed"),
-        ("[a for a in (1,)]", "not allowed"),
+        ("[a, b][0]", "not allowed"),
         ("'text'", "not allowed"),
         ("1j", "not allowed"),
     ],
@@ -75,7 +91,15 @@ def test_any_text_gives_a_finite_number_or_a_clear_error(text):
 
 @pytest.mark.parametrize(
     ("text", "affine"),
-    [("x*sin(p) + p", True), ("x/p", True), ("x if p > 0 else 2*x", True), ("x*x", False), ("sign(x)", False), ("p/x", False), ("p if x > 0 else 0", False)],
+    [
+        ("x*sin(p) + p", True),
+        ("x/p", True),
+        ("x if p > 0 else 2*x", True),
+        ("x*x", False),
+        ("sign(x)", False),
+        ("p/x", False),
+        ("p if x > 0 else 0", False),
+    ],
 )
 def test_linearity(text, affine):
     x = ca.SX.sym("x")

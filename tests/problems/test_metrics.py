@@ -16,22 +16,36 @@ def test_metrics_on_a_log_follow_their_definitions():
     # Two separate channels, so that the standard deviations tell the whole of P and S.
     model, skip = {"A": [[0.9, 0], [0, 0.8]], "B": [0, 0]}, 7
     scenarios = recorded(frame.assign(true_p=truth[:, 0], true_v=truth[:, 1]), skip=skip, settled_below=0.45)
-    scenarios[0]["logs"][0] |= {"outputs": {"yp": "yp", "yv": "yv"}, "inputs": {"push": "push"}, "truth": {"p": "true_p", "v": "true_v"}}
+    scenarios[0]["logs"][0] |= {
+        "outputs": {"yp": "yp", "yv": "yv"},
+        "inputs": {"push": "push"},
+        "truth": {"p": "true_p", "v": "true_v"},
+    }
     study = Study(cart(model=model, scenarios=scenarios, search=aiming_at(*EVERY)))
     table = filtered(study, frame)
 
     def pair(layout, names):
         return table[[layout.format(name) for name in names]].to_numpy()
 
-    x, innovation, deviation = pair("{}", "pv"), pair("{}_innovation", ["yp", "yv"]), pair("{}_innovation_sd", ["yp", "yv"])
-    correction, error, z = (x - np.vstack([[0, 0], x[:-1] * [0.9, 0.8]]))[skip:], (x - truth)[skip:], innovation / deviation
+    x, innovation, deviation = (
+        pair("{}", "pv"),
+        pair("{}_innovation", ["yp", "yv"]),
+        pair("{}_innovation_sd", ["yp", "yv"]),
+    )
+    correction, error, z = (
+        (x - np.vstack([[0, 0], x[:-1] * [0.9, 0.8]]))[skip:],
+        (x - truth)[skip:],
+        innovation / deviation,
+    )
     size, measured = np.linalg.norm(error, axis=1), np.isfinite(z[skip:]).any(axis=1)
     nis, nees = np.nanmean(z[skip:] ** 2), np.mean((error / pair("{}_sd", "pv")[skip:]) ** 2)
     correlations = []
     for channel in z.T:
         series, first = channel[np.isfinite(channel)], np.isfinite(channel[:skip]).sum()
         padded = np.r_[np.zeros(4), series]
-        correlations += [series[first:] @ padded[4 + first - lag : -lag] / (series[first:] ** 2).sum() for lag in (1, 2, 3, 4)]
+        correlations += [
+            series[first:] @ padded[4 + first - lag : -lag] / (series[first:] ** 2).sum() for lag in (1, 2, 3, 4)
+        ]
     expected = {
         "rmse": np.sqrt(np.mean(size**2)),
         "rmse(v)": np.sqrt(np.mean(error[:, 1] ** 2)),
@@ -66,7 +80,7 @@ def test_rejecting_data_buys_no_better_score():
 
 
 def test_the_rate_has_a_wilson_interval():
-    result = Study(cart(scenarios=simulation(runs=70, diverged_above=0.62))).evaluate()
+    result = Study(cart(scenarios=simulation(runs=70, diverged_above=0.5))).evaluate()
     rate = result.scenarios["runs"]["divergence_rate"]
     assert 0.1 < rate < 0.9
     expected = stats.binomtest(round(70 * rate), 70).proportion_ci(method="wilson")

@@ -35,9 +35,11 @@ def test_failures_are_graded_violations_with_finite_objectives():
 
 def test_no_surviving_run_is_infeasible_and_constraints_are_signed():
     search = {"constraints": ["rmse <= 0.3", "nis >= 50%"]}
-    problem = Study(cart(scenarios=simulation(diverged_above=1), search=search)).problem()
-    _, G = problem.evaluate(problem.variables([[0.01], [10], [1e-5]]))
-    assert (G > 0).tolist() == [[False, False, False], [False, True, True], [True, False, False]]
+    problem = Study(cart(search=search)).problem()
+    _, G = problem.evaluate(problem.variables([[0.01], [10]]))
+    assert (G > 0).tolist() == [[False, False, False], [False, True, True]]
+    hopeless = Study(cart(scenarios=simulation(diverged_above=0.1), search=search)).evaluate()
+    assert not hopeless.feasible and "no run survived" in hopeless.reason
 
 
 def test_a_design_whose_covariance_is_not_one_is_infeasible():

@@ -11,10 +11,17 @@ from paretune.problems.scenarios import runs
 
 def world(*, noise=None, model=None, **keys):
     """(samples, runs, size) of what the filter is fed, with the sensor noise as "v"."""
-    tuning = Study(cart(scenarios=simulation(steps=1500, **keys), noise=noise or {}, model=model or {})).problem()._tuning
+    tuning = (
+        Study(cart(scenarios=simulation(steps=1500, **keys), noise=noise or {}, model=model or {})).problem()._tuning
+    )
 
     def probe(sample):
-        return {"x": sample.truth, "v": sample.measurement - sample.truth, "present": sample.present, "u": sample.inputs}
+        return {
+            "x": sample.truth,
+            "v": sample.measurement - sample.truth,
+            "present": sample.present,
+            "u": sample.inputs,
+        }
 
     return tuning.scenarios["runs"].trace(np.array([0.01]), probe, 32)
 
@@ -52,7 +59,9 @@ def test_inputs_disturbance_mismatch_and_first_state():
     trace = world(noise={"Q": 0}, model={"x0": [10, 1]}, **keys)
     x, u = trace["x"], trace["u"]
     np.testing.assert_allclose(u[:, 0, 0], np.cos(0.1 * np.arange(1500)), atol=1e-12)
-    np.testing.assert_allclose(x[1:], x[:-1] @ np.array([[0.98, 0.1], [0, 0.9]]).T + u[:-1] * [0, 0.1] + [0.5, 0], atol=1e-12)
+    np.testing.assert_allclose(
+        x[1:], x[:-1] @ np.array([[0.98, 0.1], [0, 0.9]]).T + u[:-1] * [0, 0.1] + [0.5, 0], atol=1e-12
+    )
     assert x[0, :, 0].std() == pytest.approx(2, rel=0.35) and (x[0, :, 1] == 1).all()
 
 
@@ -72,7 +81,9 @@ def test_a_mismatched_steady_state_agrees_with_its_simulation():
 
 def test_a_world_that_depends_on_a_parameter_scores_like_one_with_that_constant():
     scenarios = simulation(steps=700, skip=600, dropouts=0.1)
-    tuned = cart(constants={"drag": None}, parameters={"drag": {"low": 0.1, "high": 2, "baseline": 0.5}}, scenarios=scenarios)
+    tuned = cart(
+        constants={"drag": None}, parameters={"drag": {"low": 0.1, "high": 2, "baseline": 0.5}}, scenarios=scenarios
+    )
     assert figures(tuned, {"drag": 1.5}) == pytest.approx(figures(cart(scenarios=scenarios), {"drag": 1.5}), rel=1e-9)
 
 

@@ -16,8 +16,22 @@ from paretune.problems.symbolic.calculus import jacobian
 from paretune.problems.symbolic.expressions import FUNCTIONS, Scope
 
 CALLS = [f"{name}({', '.join('aba'[: count or 2])})" for name, (count, _) in FUNCTIONS.items()]
-OPERATORS = [f"a {sign} b" for sign in ("+", "-", "*", "/", "**", "%", "//", "<", "<=", ">", ">=", "==", "!=", "and", "or")]
-OTHERS = ["-a", "not a", "a**2", "a**-3", "a**0.5", "a**1.7", "2**a", "1/a", "2*a", "log(a) if a > b else b", "0 < a < b"]
+OPERATORS = [
+    f"a {sign} b" for sign in ("+", "-", "*", "/", "**", "%", "//", "<", "<=", ">", ">=", "==", "!=", "and", "or")
+]
+OTHERS = [
+    "-a",
+    "not a",
+    "a**2",
+    "a**-3",
+    "a**0.5",
+    "a**1.7",
+    "2**a",
+    "1/a",
+    "2*a",
+    "log(a) if a > b else b",
+    "0 < a < b",
+]
 SPECIAL = [-np.inf, -7.3, -1, -0.4, 0, 1e-300, 0.3, 1, 2.5, 40, np.inf, np.nan]
 
 
@@ -53,7 +67,9 @@ def test_narrower_processors_get_the_same_values(monkeypatch, hidden):
 
 def test_the_scalar_kernel_that_traces_agrees_too():
     texts = list(itertools.chain(CALLS, OPERATORS, OTHERS))
-    ours, theirs = (evaluated(kind, texts, np.array(SPECIAL), traced=True) for kind in (NativeProgram, InterpretedProgram))
+    ours, theirs = (
+        evaluated(kind, texts, np.array(SPECIAL), traced=True) for kind in (NativeProgram, InterpretedProgram)
+    )
     np.testing.assert_allclose(ours, theirs, rtol=1e-13, atol=1e-15)
 
 

@@ -1,0 +1,77 @@
+"""The bundled examples, run in full."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from paretune.design.examples import example_paths
+
+
+def table(folder, name="front"):
+    return pd.read_csv(folder / f"{name}.csv", float_precision="round_trip")
+
+
+@pytest.mark.parametrize("name", example_paths())
+def test_each_gives_a_front_a_design_and_a_small_report(example_run, name):
+    folder = example_run(name)
+    design, front = json.loads((folder / "design.json").read_text()), table(folder).set_index("id")
+    assert front.loc[design["id"], [*design["parameters"]]].to_dict() == design["parameters"]
+    assert front.loc[design["id"], [*design["objectives"]]].to_dict() == design["objectives"]
+    assert np.isfinite(front[[*design["objectives"]]]).all(axis=None)
+    assert (folder / "report.html").stat().st_size < 8_000_000
+
+
+def test_the_pendulums_fronts_reach_from_the_kalman_end_to_theta_max(example_run):
+    fronts = table(example_run("pendulum")).groupby("zeta")
+    expected = {0.2: (3.1641762, 0.203085), 0.5: (6.1892635, 0.161647), 0.9: (45.94579, 0.064499)}
+    for zeta, (j2, largest) in expected.items():
+        front = fronts.get_group(zeta)
+        assert len(front) >= 40 and front["j2"].is_monotonic_increasing and front["jinf"].is_monotonic_decreasing
+        assert front["j2"].min() == pytest.approx(j2, rel=1e-3)
+        assert 0.99 * largest < front["theta"].max() < largest
+
+
+def test_the_pendulums_tables_on_coloured_noise(example_run):
+    white = table(example_run("pendulum"), "analyses/white_noise")
+    assert list(white["ζ"]) == [0, 0.2, 0.4, 0.6, 0.7, 0.9]
+    assert list(white["colour modelled"]) == pytest.approx(
+        [2.344082, 3.164176, 4.755260, 8.537393, 12.784875, 45.945790], rel=1e-6
+    )
+    assert list(white["taken for white"]) == pytest.approx(
+        [2.344082, 3.190282, 4.943999, 9.579627, 15.509928, 93.227197], rel=1e-6
+    )
+    assert list(table(example_run("pendulum"), "analyses/seven_points")["point"]) == list("ABCDEFG") * 3
+
+
+def test_the_oscillator_has_an_accurate_and_a_safe_design_on_fresh_noise(example_run):
+    front = table(example_run("oscillator"))
+    assert front["validation nominal.rmse"].min() <= 0.12
+    assert front["validation divergence_rate"].min() <= 0.02
+
+
+def test_the_oscillators_stability_constants_are_the_papers(example_run):
+    baseline = table(example_run("oscillator"), "analyses/stability").set_index("quantity")["baseline"]
+    assert baseline["a: largest ‖A‖"] == pytest.approx(1.0001, abs=1e-3)
+    assert baseline["c: largest ‖C‖"] == pytest.approx(1.45, abs=0.05)
+    assert baseline["p₊: largest eigenvalue of P"] == pytest.approx(5.4, abs=0.3)
+    assert baseline["measured final mean square error"] < baseline["bound on the final mean square error"]
+
+
+def test_a_free_gain_beats_the_theta_family(example_run):
+    fronts = table(example_run("pendulum_gain")).groupby("filter")
+    for name, expected in (("gain", [True, True]), ("mixed", [False, False])):
+        front = fronts.get_group(name)
+        assert [
+            front.query(f"jinf <= {jinf}")["j2"].min() <= j2 for jinf, j2 in ((61.6, 7.6), (46.5, 11.6))
+        ] == expected
+
+
+def test_three_nonlinear_filters_are_compared(example_run):
+    assert set(table(example_run("oscillator_filters"))["filter"]) == {"sdre", "extended", "unscented"}
+
+
+def test_the_generated_log_gives_back_its_noise(example_run):
+    found = json.loads((example_run("cart_log") / "design.json").read_text())["parameters"]
+    assert found == pytest.approx({"q": 0.02, "r": 0.0025}, rel=0.3)

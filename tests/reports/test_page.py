@@ -1,0 +1,27 @@
+import numpy as np
+import pytest
+
+from paretune.reports.figures.catalog import figures
+from paretune.reports.page import render
+
+
+@pytest.mark.parametrize(
+    ("name", "present", "absent"),
+    [
+        ("pendulum", {"sweep", "response"}, {"parallel", "validation", "filters"}),
+        ("oscillator", {"validation", "consistency", "autocorrelation", "hypervolume"}, {"sweep", "response"}),
+        ("tracker", {"parallel", "matrix"}, {"sweep"}),
+        ("rivals", {"filters"}, {"sweep"}),
+    ],
+)
+def test_only_the_figures_that_apply_appear(study, name, present, absent):
+    found = {key.split(":")[0] for key in figures(study(name))}
+    assert present <= found and not absent & found
+
+
+def test_a_long_trace_is_thinned_without_hiding_its_spike(study):
+    content = study("million")
+    figure = next(figure for key, figure in figures(content).items() if key.startswith("consistency"))
+    values = np.concatenate([np.array(trace.y, dtype=float) for trace in figure.data])
+    assert len(values) < 50_000 and np.nanmax(values) == 400
+    assert len(render(content)) < 8_000_000
