@@ -47,7 +47,7 @@ def c_language(*, single: bool) -> Language:
         with np.errstate(over="ignore"):
             rounded = np.float32(value) if single else value
         if not math.isfinite(rounded):
-            return "NAN" if math.isnan(value) else "INFINITY" if value > 0 else "-INFINITY"
+            return "(real)NAN" if math.isnan(value) else "(real)INFINITY" if value > 0 else "-(real)INFINITY"
         return f"{float(rounded):.9e}f" if single else repr(value)
 
     tests = _TESTS | {"and": "{0} != 0 && {1} != 0", "or": "{0} != 0 || {1} != 0"}

@@ -65,8 +65,13 @@ class OnCluster:
             self._blueprint = client.submit(_held, tuning.blueprint, key=f"study-{self._token}")
 
     def __call__(self, X: Array) -> tuple[Array, Array]:
-        parts = slices(len(X), max(1, sum(self._client.nthreads().values())))
-        tasks = [self._client.submit(_on_worker, self._token, self._blueprint, X[part], pure=False) for part in parts]
+        threads = [address for address, count in sorted(self._client.nthreads().items()) for _ in range(count)]
+        # Left to itself, the scheduler keeps every task on the one worker that has the study.
+        places = [{"workers": [address], "allow_other_workers": True} for address in threads] or [{}]
+        tasks = [
+            self._client.submit(_on_worker, self._token, self._blueprint, X[part], pure=False, **place)
+            for part, place in zip(slices(len(X), len(places)), places, strict=False)
+        ]
         F, G, noted = zip(*self._client.gather(tasks), strict=True)
         for each in noted:
             for name, found in each.items():

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from pymoo.constraints.as_penalty import ConstraintsAsPenalty
 
 from ...filters.arrays import Array
 from ...problems.problem import Evaluate, TuningProblem, evaluated
@@ -17,6 +18,7 @@ from .convergence import Convergence
 from .nsga2 import ArrayNSGA2
 from .refining import Refiner
 
+_PENALTY = 1e9
 _REFINED_DENSITY = 5
 """A refined front holds this many designs for each of the population: they cost one evaluation each."""
 
@@ -44,7 +46,11 @@ class Search:
         if initialization and algorithm.pop_size and not isinstance(initialization.sampling, np.ndarray):
             initialization.sampling = self._first_population(starts, algorithm.pop_size)
         problem, limit = TuningProblem(self._tuning, self._recorded), ("n_gen", self._settings.generations)
-        algorithm.setup(problem, termination=limit, seed=self._tuning.blueprint.seed)
+        try:
+            algorithm.setup(problem, termination=limit, seed=self._tuning.blueprint.seed)
+        except AssertionError:
+            # Some, such as MOEA/D, refuse constraints. The archive still keeps only what is feasible.
+            algorithm.setup(ConstraintsAsPenalty(problem, _PENALTY), termination=limit, seed=algorithm.seed)
         while algorithm.has_next():
             generation = algorithm.n_gen or 1
             algorithm.next()

@@ -1,5 +1,6 @@
 """Finding and reading a study file."""
 
+import os
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -13,15 +14,13 @@ from ..examples import example_paths
 def study_path(source: str | Path) -> Path:
     """A file of that name comes before a bundled example."""
     path, examples = Path(source), example_paths()
-    try:
-        if path.is_file() or (str(source) not in examples and path.exists() and not path.is_dir()):
-            return path
-        if str(source) in examples:
-            return examples[str(source)]
-        if path.is_dir():
-            raise InputError(f"{source}: this is a folder. Name the study file.")
-    except (OSError, ValueError):
-        pass
+    is_folder = os.path.isdir(path)  # noqa: PTH112  (Path's own test raises for a name that is too long)
+    if not is_folder and os.path.lexists(path):
+        return path
+    if str(source) in examples:
+        return examples[str(source)]
+    if is_folder:
+        raise InputError(f"{source}: this is a folder. Name the study file.")
     hint = suggestion(path.stem, examples)
     raise InputError(f"{source}: there is no such file, nor a bundled example of that name. {hint}")
 

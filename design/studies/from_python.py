@@ -20,7 +20,8 @@ def load_objects(tables: Mapping[str, Any], folder: Path, extensions: Extensions
         raise InputError(f"a study is a dict of tables, not a {type(tables).__name__}. For a file, use load_study.")
     tables, frames = {"format": 1, **tables}, dict[str, pd.DataFrame]()
     if isinstance(tables.get("model"), Mapping):
-        known = ["t", "dt", *(tables.get("constants") or ()), *(tables.get("parameters") or ())]
+        named = (tables.get("constants"), tables.get("parameters"), tables["model"].get("definitions"))
+        known = ["t", "dt", *(name for table in named if isinstance(table, Mapping) for name in table)]
         tables["model"] = _with_expressions(_with_names(_with_matrices(dict(tables["model"]))), known)
     plain = _plain(tables, "", frames)
     return load_tables(plain, tomli_w.dumps(plain), "study", folder, frames, extensions)

@@ -70,7 +70,7 @@ def test_the_same_seed_gives_the_same_front_on_any_number_of_workers(paretune):
 
 def test_a_row_of_the_front_is_what_evaluate_gives(paretune):
     paretune("run", written(cart()), "--out", "run")
-    row = pd.read_csv("run/front.csv", float_precision="round_trip").iloc[3]
+    row = pd.read_csv("run/front.csv").iloc[3]
     result = json.loads(paretune("evaluate", "study.toml", "--set", f"q={float(row['q'])!r}", "--json")[1])
     assert result["objectives"] == pytest.approx(row[["rmse", "roughness"]].to_dict(), rel=1e-12)
     assert result["validation"]["rmse"] == pytest.approx(row["validation rmse"], rel=1e-12)
@@ -85,7 +85,7 @@ def test_pick_and_report_work_on_a_moved_folder(paretune, example_run):
         chosen("moved")["id"]
         == front.loc[front[front["validation roughness"] <= 0.02]["validation nll"].idxmin(), "id"]
     )
-    code, _, err = paretune("pick", "moved", "--limit", "nis <= 0.001")
+    code, _, err = paretune("pick", "moved", "--limit", "nis <= 0")
     assert code == 1 and "The nearest has nis" in err and chosen("moved")["method"] == "limits"
     for bad in (
         ["--id", 999],

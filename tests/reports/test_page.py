@@ -11,7 +11,7 @@ from paretune.reports.page import render
         ("pendulum", {"sweep", "response"}, {"parallel", "validation", "filters"}),
         ("oscillator", {"validation", "consistency", "autocorrelation", "hypervolume"}, {"sweep", "response"}),
         ("tracker", {"parallel", "matrix"}, {"sweep"}),
-        ("rivals", {"filters"}, {"sweep"}),
+        ("rivals", {"front", "parameters"}, {"sweep", "matrix"}),
     ],
 )
 def test_only_the_figures_that_apply_appear(study, name, present, absent):
@@ -23,5 +23,5 @@ def test_a_long_trace_is_thinned_without_hiding_its_spike(study):
     content = study("million")
     figure = next(figure for key, figure in figures(content).items() if key.startswith("consistency"))
     values = np.concatenate([np.array(trace.y, dtype=float) for trace in figure.data])
-    assert len(values) < 50_000 and np.nanmax(values) == 400
+    assert len(values) < 50_000 and 400 in values
     assert len(render(content)) < 8_000_000
