@@ -34,16 +34,16 @@ class Simulation(SampledScenario):
         seed: int,
     ) -> None:
         super().__init__(plant.world.scenario.name, belief, scoring, metrics, workers)
-        self.world, self._runs = plant.world, Runs(plant, belief.context.dt, seed)
+        self.world, self.runs = plant.world, Runs(plant, belief.context.dt, seed)
 
     def source(self, data: Data) -> Source:
-        return self._runs.source
+        return self.runs.source
 
     def length(self, data: Data) -> int:
         return self.world.scenario.steps
 
     def traced_data(self, runs: int) -> Iterator[tuple[Array, Array]]:
-        for chunk in islice(self._runs.chunks("validation", 0), _TRACED_CHUNKS):
+        for chunk in islice(self.runs.chunks("validation", 0), _TRACED_CHUNKS):
             yield chunk.shared, chunk.own[:, :runs]
 
     def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> tuple[Totals, Array]:
@@ -51,7 +51,7 @@ class Simulation(SampledScenario):
         totals, latest = next(groups)
         for more, failed_at in groups:
             totals, latest = totals + more, np.maximum(latest, failed_at)
-        if not self._runs.depends_on_design:
+        if not self.runs.depends_on_design:
             self._note_lost_runs(int(totals.counted[0].sum()), data)
         return totals, latest
 
@@ -61,11 +61,11 @@ class Simulation(SampledScenario):
         kernel = self._kernel((request,), self.source(data))
         groups = self._by_group(kernel, self.graph.designs(values), data)
         parts = [np.where(totals.survived, kernel.finishes[0](totals), np.nan) for totals, _ in groups]
-        return np.hstack(parts)[:, : self._runs.count(data)]
+        return np.hstack(parts)[:, : self.runs.count(data)]
 
     def _by_group(self, kernel: Kernel, designs: Array, data: Data) -> Iterator[tuple[Totals, Array]]:
         """Each run of a group is a batch. The last group is filled up with runs that do not count."""
-        groups, slots, width = self._runs.groups(data), len(kernel.peaks), min(GROUP, self._runs.count(data))
+        groups, slots, width = self.runs.groups(data), len(kernel.peaks), min(GROUP, self.runs.count(data))
         # Several tasks for each thread even out the load, but a slice of its own repeats a group's world.
         wanted = 1 if self.workers == 1 else -(-2 * self.workers // groups)
         parts = slices(len(designs), max(wanted, -(-len(designs) // _MOST_DESIGNS_AT_ONCE)))
@@ -86,7 +86,7 @@ class Simulation(SampledScenario):
     def _group(self, kernel: Kernel, designs: Array, data: Data, group: int) -> Array:
         """(the slots, the sample of divergence, whether the run counts; designs; runs)"""
         batch, done, slots = None, 0, len(kernel.peaks)
-        for shared, own, lost in self._runs.chunks(data, group):
+        for shared, own, lost in self.runs.chunks(data, group):
             batch = batch or kernel.program.start(designs, shared, own)
             unscored = self.scoring.skip - done
             if 0 < unscored <= len(own):
@@ -102,7 +102,7 @@ class Simulation(SampledScenario):
         return np.concatenate([results[: slots + 1], counted[None]])
 
     def _note_lost_runs(self, counted: int, data: Data) -> None:
-        runs = self._runs.count(data)
+        runs = self.runs.count(data)
         if not counted:
             raise InputError(
                 f"{self.world.key}: the plant blows up in every run, which no filter can mend. If it is unstable, "

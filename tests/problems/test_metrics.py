@@ -90,7 +90,7 @@ def test_the_rate_has_a_wilson_interval():
 def test_intervals_cover_the_truth_as_often_as_they_claim():
     tables = cart(scenarios=simulation(runs=40, steps=60, skip=30, validation_runs=1), search=aiming_at("nis"))
     tuning = Study(tables).problem()._tuning
-    runs, covered = tuning.scenarios["runs"]._runs, []
+    runs, covered = tuning.scenarios["runs"].runs, []
     for runs._seed in range(300):
         runs._groups.clear()
         _, low, high = tuning.assess(np.array([[0.01]]), in_full=True).figures["nis"]
