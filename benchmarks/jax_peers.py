@@ -35,7 +35,13 @@ def oscillator(data: Any, *, unrolled: bool) -> Peer:
         A = jnp.array([[1, DT], [-DT, 1 + DT * (x @ x - 1)]])
         C = jnp.array([[1, 1], [design[4] * x[1], (1 - design[4]) * x[0]]])
         S = C @ P @ C.T + jnp.diag(design[2:4])
-        L = A @ P @ C.T @ jnp.array([[S[1, 1], -S[0, 1]], [-S[1, 0], S[0, 0]]]) / (S[0, 0] * S[1, 1] - S[0, 1] * S[1, 0])
+        L = (
+            A
+            @ P
+            @ C.T
+            @ jnp.array([[S[1, 1], -S[0, 1]], [-S[1, 0], S[0, 0]]])
+            / (S[0, 0] * S[1, 1] - S[0, 1] * S[1, 0])
+        )
         return *(A @ x + L @ (jnp.array([y1, y2]) - C @ x)), A @ P @ A.T - L @ S @ L.T + jnp.diag(design[:2])
 
     def run(design: Any, samples: Any) -> Any:
@@ -128,7 +134,11 @@ def dense(A: Any, C: Any, data: Any, *, unrolled: bool, nonlinear: bool) -> Peer
             F, following = A.tolist() if unrolled else A, times(A, x)
             if nonlinear:
                 F, following = A + jnp.diag(0.05 * jnp.cos(x)), following + 0.05 * jnp.sin(x)
-            Q = [[design[0] if i == j else 0.0 for j in range(n)] for i in range(n)] if unrolled else design[0] * np.eye(n)
+            Q = (
+                [[design[0] if i == j else 0.0 for j in range(n)] for i in range(n)]
+                if unrolled
+                else design[0] * np.eye(n)
+            )
             return (style.pack(following, style.propagate(P, F, Q)), carry[1] + cost), None
 
         return jax.lax.scan(step, (style.pack(np.zeros(n), np.eye(n)), 0.0), samples)[0][1]
@@ -145,7 +155,9 @@ def radar(y: Any, *, unrolled: bool) -> Peer:
         Q = style.array([[design[0] * each for each in row] for row in (G @ G.T).tolist()])
 
         def take(x: Any, P: Any, H: Any, variances: Any, residual: Any) -> Any:
-            x, P, cost = style.update(x, P, style.array(H), [design[1] * each for each in variances], style.array(residual))
+            x, P, cost = style.update(
+                x, P, style.array(H), [design[1] * each for each in variances], style.array(residual)
+            )
             moved = style.array([x[0] + dt * x[2], x[1] + dt * x[3], x[2], x[3]])
             return moved, style.propagate(P, style.array(F.tolist()), Q), cost
 

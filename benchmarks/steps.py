@@ -80,7 +80,9 @@ def main() -> None:
     import jax_peers  # after the pinning, so that XLA sizes its threads for one core
 
     def both_styles(build: Callable[..., Peer], *data: Any, **options: bool) -> dict[str, Peer]:
-        return {f"JAX, {name}": build(*data, unrolled=name == "unrolled", **options) for name in ("matrices", "unrolled")}
+        return {
+            f"JAX, {name}": build(*data, unrolled=name == "unrolled", **options) for name in ("matrices", "unrolled")
+        }
 
     heading("Time per filter step", "work", "paretune, ns", "peer", "peer, ns", "paretune is faster by")
     problem = Study(workloads.oscillator(1)).problem()
@@ -92,7 +94,9 @@ def main() -> None:
     y = np.random.default_rng(0).standard_normal((10_000, 2))
     peers = both_styles(jax_peers.dense, A, C, y, nonlinear=False)
     peers |= {"statsmodels": in_statsmodels(A, C, y), "filterpy": in_filterpy(A, C, y)}
-    compare("Kalman, 4 states, one log", workloads.dense_study(4, 2, y, nonlinear=False).problem(), designs, len(y), peers)
+    compare(
+        "Kalman, 4 states, one log", workloads.dense_study(4, 2, y, nonlinear=False).problem(), designs, len(y), peers
+    )
 
     problem = workloads.dense_study(4, 2, None, nonlinear=False).problem()
     peers = both_styles(jax_peers.dense, A, C, workloads.simulated_runs(problem, "data"), nonlinear=False)

@@ -48,7 +48,12 @@ def dense_study(states: int, outputs: int, y: Any, *, nonlinear: bool) -> Study:
     scenario: dict[str, Any] = {"kind": "simulation", "runs": 128, "steps": 500}
     if y is not None:
         scenario = {"kind": "log", "logs": [{"file": pd.DataFrame(y, columns=names)}]}
-    tables = {"parameters": NOISES, "model": model, "noise": {"Q": 1, "R": 1}, "scenarios": [{"name": "data", **scenario}]}
+    tables = {
+        "parameters": NOISES,
+        "model": model,
+        "noise": {"Q": 1, "R": 1},
+        "scenarios": [{"name": "data", **scenario}],
+    }
     belief = {"kind": "extended" if nonlinear else "kalman", "Q": "q", "R": "r"}
     return Study(tables | {"filter": belief, "search": {"objectives": ["rmse" if y is None else "nll"]}})
 

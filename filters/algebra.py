@@ -21,8 +21,8 @@ def ldl(S: SX, *, singular: bool = False) -> tuple[SX, SX, SX]:
     rest, L = ca.densify(S), ca.densify(SX.eye(size))
     d, inverse = SX.zeros(size), SX.zeros(size)
     for j in range(size):
-        # Not 1/d, which CasADi would turn into a slow division at every use.
-        d[j], inverse[j] = rest[j, j], ca.constpow(rest[j, j], -1)
+        # The sign changes nothing. It keeps CasADi from turning each product with 1/d into a slow division.
+        d[j], inverse[j] = rest[j, j], ca.copysign(1 / rest[j, j], rest[j, j])
         if singular:
             # Written so that a NaN pivot stays NaN.
             null = ca.fabs(d[j]) <= _NEGLIGIBLE_PIVOT * S[j, j]

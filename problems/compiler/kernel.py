@@ -21,59 +21,74 @@ _ATTRIBUTES = 'nounwind "min-legal-vector-width"="512" "prefer-vector-width"="51
 def kernel_source(plan: Plan, width: int) -> str:
     """Functions `begin` and `advance` of (samples, blocks, runs, a pointer for each of AREAS)."""
     code = Instructions(width)
-    _Function(plan, plan.begin, code).write("begin")
-    _Function(plan, plan.advance, code).write("advance")
+    _Function(plan, code).write("begin", [plan.begin])
+    _Function(plan, code).write("advance", plan.advance)
     return "\n".join([*code.declarations, *code.lines, ""])
 
 
 class _Function:
-    def __init__(self, plan: Plan, routine: Routine, code: Instructions) -> None:
-        self.plan, self.routine, self.code = plan, routine, code
+    def __init__(self, plan: Plan, code: Instructions) -> None:
+        self.plan, self.code, self.loads = plan, code, dict[int, Place]()
         self.rows: dict[Area, str] = {"constants": "%constants"}
         self.computed: dict[int, Value] = {}
         self.loaded: dict[int, Value] = {}
 
-    def write(self, name: str) -> None:
-        code, stores, halted = self.code, self.routine.stores, self.routine.halted
-        pointers = ", ".join(f"ptr noalias %{area}" for area in AREAS)
+    def write(self, name: str, routines: list[Routine]) -> None:
+        code, pointers = self.code, ", ".join(f"ptr noalias %{area}" for area in AREAS)
         code.lines.append(f"define void @{name}(i64 %samples, i64 %blocks, i64 %runs, {pointers}) {_ATTRIBUTES} {{")
-        tests = [] if halted is None else [halted]
-        needed = self.plan.tape.needed([*tests, *(node for _, node in stores)], self.routine.loads)
-        with self._loop("samples") as sample, self._loop("blocks") as block:
-            self._point(shared=sample, design=block, common=block)
-            self._compute(node for node in needed if node not in self.plan.of_run)
-            with self._loop("runs") as run:
-                in_time, in_block = self._index(sample, run), self._index(block, run)
-                self._point(own=in_time, trace=in_time, state=in_block)
-                if halted is not None:
-                    self._compute(self.plan.tape.needed(tests, self.routine.loads))
-                    done = code.everywhere(self._value(halted))
-                    code.lines += [f"br i1 {done}, label %runs.next, label %alive", "alive:"]
-                self._compute(needed)
-                self._store([store for store in stores if store[0].area in _OF_RUN])
-            self._store([store for store in stores if store[0].area not in _OF_RUN])
+        with self._loop("samples", "samples") as sample:
+            self._point(shared=sample)
+            for case, routine in enumerate(routines):
+                self.loads, self.computed, self.loaded = routine.loads, {}, {}
+                if routine.guard is not None:
+                    self._branch(routine.guard, f"case{case}", f"other{case}")
+                    code.lines.append(f"case{case}:")
+                self._sample(routine, sample, case)
+                if routine.guard is not None:
+                    code.lines += ["br label %samples.next", f"other{case}:"]
         code.lines += ["ret void", "}"]
 
+    def _sample(self, routine: Routine, sample: str, case: int) -> None:
+        tests = [] if routine.halted is None else [routine.halted]
+        needed = self.plan.tape.needed([*tests, *(node for _, node in routine.stores)], self.loads)
+        with self._loop("blocks", f"blocks{case}") as block:
+            self._point(design=block, common=block)
+            self._compute(node for node in needed if node not in self.plan.of_run)
+            with self._loop("runs", f"runs{case}") as run:
+                in_time, in_block = self._index(sample, run), self._index(block, run)
+                self._point(own=in_time, trace=in_time, state=in_block)
+                if routine.halted is not None:
+                    self._branch(routine.halted, f"runs{case}.next", f"alive{case}")
+                    self.code.lines.append(f"alive{case}:")
+                self._compute(needed)
+                self._store([store for store in routine.stores if store[0].area in _OF_RUN])
+            self._store([store for store in routine.stores if store[0].area not in _OF_RUN])
+
+    def _branch(self, node: int, if_everywhere: str, otherwise: str) -> None:
+        self._compute(self.plan.tape.needed([node], self.loads))
+        condition = self.code.everywhere(self._value(node))
+        self.code.lines.append(f"br i1 {condition}, label %{if_everywhere}, label %{otherwise}")
+
     @contextmanager
-    def _loop(self, count: str) -> Iterator[str]:
+    def _loop(self, count: str, label: str) -> Iterator[str]:
         """A loop that runs at least once. Loading again within it is cheaper than holding a register."""
         self.code.lines += [
-            f"br label %{count}.before",
-            f"{count}.before:",
-            f"br label %{count}.body",
-            f"{count}.body:",
-            f"%{count}.i = phi i64 [0, %{count}.before], [%{count}.j, %{count}.next]",
+            f"br label %{label}.before",
+            f"{label}.before:",
+            f"br label %{label}.body",
+            f"{label}.body:",
+            f"%{label}.i = phi i64 [0, %{label}.before], [%{label}.j, %{label}.next]",
         ]
         self.loaded = {}
-        yield f"%{count}.i"
+        yield f"%{label}.i"
         self.loaded = {}
         self.code.lines += [
-            f"br label %{count}.next",
-            f"{count}.next:",
-            f"%{count}.j = add i64 %{count}.i, 1",
-            f"%{count}.more = icmp slt i64 %{count}.j, %{count}",
-            f"br i1 %{count}.more, label %{count}.body, label %{count}.after",
-            f"{count}.after:",
+            f"br label %{label}.next",
+            f"{label}.next:",
+            f"%{label}.j = add i64 %{label}.i, 1",
+            f"%{label}.more = icmp slt i64 %{label}.j, %{count}",
+            f"br i1 %{label}.more, label %{label}.body, label %{label}.after",
+            f"{label}.after:",
         ]
 
     def _index(self, outer: str, run: str) -> str:
@@ -93,10 +108,10 @@ class _Function:
         return self.code.assign(f"getelementptr double, ptr {self.rows[place.area]}, i64 {offset}")
 
     def _value(self, node: int) -> Value:
-        if node not in self.routine.loads:
+        if node not in self.loads:
             return self.computed[node]
         if node not in self.loaded:
-            code, place = self.code, self.routine.loads[node]
+            code, place = self.code, self.loads[node]
             kind = "double" if place.area in _SCALAR else code.vector
             name = code.assign(f"load {kind}, ptr {self._address(place)}, align 8")
             self.loaded[node] = Value(code.broadcast(name) if place.area in _SCALAR else name)
@@ -104,7 +119,7 @@ class _Function:
 
     def _compute(self, nodes: Iterable[int]) -> None:
         for index in nodes:
-            if index not in self.computed and index not in self.routine.loads:
+            if index not in self.computed and index not in self.loads:
                 node = self.plan.tape.nodes[index]
                 arguments = [self._value(argument) for argument in node.arguments]
                 self.computed[index] = self.code.operation(node.operation, arguments)

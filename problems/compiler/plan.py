@@ -25,56 +25,62 @@ class Routine:
     loads: dict[int, Place]
     stores: list[tuple[Place, int]]
     halted: int | None = None
+    guard: int | None = None
+    """It is for the samples at which this node is true; without one, for all that are left."""
 
 
 class Plan:
     def __init__(self, recursion: Recursion) -> None:
+        cases = [part for case in recursion.specialised() for part in case]
         self.tape = tape = Tape(
             [recursion.design, recursion.shared, recursion.own, recursion.state],
-            [recursion.start, recursion.following, recursion.traced, recursion.halted],
+            [recursion.start, recursion.traced, recursion.halted, *cases, recursion.following],
         )
         design, shared, own, state = tape.inputs
-        start, following, traced, (halted,) = tape.outputs
-        links = [*zip(start, state, strict=True), *zip(following, state, strict=True)]
+        start, traced, (halted,), *rest = tape.outputs
+        guards, versions = [guard for (guard,) in rest[:-1:2]], [*rest[1::2], rest[-1]]
+        successors = dict(zip(state, zip(*versions, strict=True), strict=True))
+        links = [*zip(start, state, strict=True), *((then, node) for node in state for then in successors[node])]
         self.of_run = tape.reached(own, links)
         varying = tape.reached([*shared, *own, *state])
         results = state[len(state) - recursion.results :]
-        used = self._used([*results, *traced, halted], dict(zip(state, following, strict=True)))
+        used = self._used([*results, *traced, halted, *guards], successors)
 
         self.sizes: dict[Area, int] = {"trace": len(traced)}
         given = self._placed("design", design) | self._placed("shared", shared) | self._placed("own", own)
-        carried = [node for node in state if node in used]
-        steps = [(node, first, then) for node, first, then in zip(state, start, following, strict=True) if node in used]
-        everything = tape.needed([*used, *(first for _, first, _ in steps)])
+        carried = {node: first for node, first in zip(state, start, strict=True) if node in used}
+        everything = tape.needed([*used, *carried.values()])
         constants = [node for node in everything if tape.nodes[node].operation == "constant"]
         self.constants = [tape.value(node) for node in constants]
         given |= self._placed("constants", constants)
 
         read = {argument for node in used & varying for argument in tape.nodes[node].arguments}
-        read |= {*traced, *(then for _, _, then in steps)}
+        read |= {*traced, *(then for node in carried for then in successors[node])}
         hoisted = sorted(read - varying - given.keys())
         kept = self._placed("common", hoisted + [node for node in carried if node not in self.of_run])
         kept |= self._placed("state", [node for node in carried if node in self.of_run])
         self.results = [kept[node] for node in results]
-        self.begin = Routine(
-            given,
-            [(kept[node], node) for node in hoisted] + [(kept[node], first) for node, first, _ in steps],
-        )
-        self.advance = Routine(
-            given | kept,
-            [(kept[node], then) for node, _, then in steps]
-            + [(Place("trace", slot), node) for slot, node in enumerate(traced)],
-            halted if halted in varying else None,
-        )
+        firsts = {node: node for node in hoisted} | carried
+        self.begin = Routine(given, [(kept[node], first) for node, first in firsts.items()])
+        self.advance = [
+            Routine(
+                given | kept,
+                [(kept[node], successors[node][case]) for node in carried if successors[node][case] != node]
+                + [(Place("trace", slot), node) for slot, node in enumerate(traced)],
+                halted if halted in varying else None,
+                guard,
+            )
+            for case, guard in enumerate([*guards, None])
+        ]
 
     def _placed(self, area: Area, nodes: list[int]) -> dict[int, Place]:
         self.sizes[area] = len(nodes)
         return {node: Place(area, slot) for slot, node in enumerate(nodes)}
 
-    def _used(self, targets: list[int], successor: dict[int, int]) -> set[int]:
+    def _used(self, targets: list[int], successors: dict[int, tuple[int, ...]]) -> set[int]:
         used: set[int] = set()
         while targets:
             found = set(self.tape.needed(targets, used)) - used
             used |= found
-            targets = [successor[node] for node in found if node in successor]
+            targets = [then for node in found for then in successors.get(node, ())]
         return used

@@ -6,6 +6,8 @@ import casadi as ca
 from casadi import SX
 
 _EMPTY = SX(0, 1)
+_MOST_SPECIALISED = 20_000
+"""Operations. Further copies of a larger step take too long to compile."""
 
 
 def column(*parts: SX | float) -> SX:
@@ -37,6 +39,19 @@ class Recursion:
     """What is recorded at every sample."""
     halted: SX = field(default_factory=lambda: SX(0))
     """True of a state whose run may be left where it is."""
+    switches: SX = field(default_factory=column)
+    """Some of the shared symbols, such as which sensors report."""
+    usual: tuple[tuple[float, ...], ...] = ()
+    """Frequent values of the switches. Each gets its own code, without the work that it switches off."""
+
+    def specialised(self) -> list[tuple[SX, SX]]:
+        """For each usual setting: whether a sample has it, and `following` then."""
+        if ca.n_nodes(self.following) > _MOST_SPECIALISED:
+            return []
+        return [
+            (ca.logic_all(self.switches == values), column(ca.substitute(self.following, self.switches, values)))
+            for values in (column(*setting) for setting in self.usual)
+        ]
 
     def without_invariants(self) -> "Recursion":
         """Without the states that keep a constant value, such as the structural zeros of a covariance."""

@@ -114,8 +114,8 @@ class Tape:
                 name, arguments = "mul" if name == "sq" else "add", arguments * 2
             case "inv":
                 name, arguments = "div", [self._constant(1.0), *arguments]
-            case "constpow" if arguments[1] == self._constant(-1.0):
-                name, arguments = "div", [self._constant(1.0), arguments[0]]
+            case "copysign" if self.nodes[arguments[0]] == Node("div", (self._constant(1.0), arguments[1])):
+                return arguments[0]
             case "constpow":
                 name = "pow"
             case "if_else_zero":

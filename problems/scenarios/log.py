@@ -8,6 +8,9 @@ import numpy as np
 
 from ...filters.arrays import Array
 from ...filters.errors import InputError
+from ..compiler.program import Program, program_for
+from ..compiler.recursion import Recursion
+from ..compiler.settling import settling_program
 from ..logs.record import Record
 from ..metrics.metric import SampledMetric
 from ..metrics.tally import Totals
@@ -24,6 +27,7 @@ _PARTS = 16
 _SHORTEST_PART = 4
 # Below this many steps, handing work to a thread costs more than it saves.
 _WORTH_THREADS = 100_000
+_WORTH_SETTLING = 4_000
 
 
 class Logs(NamedTuple):
@@ -76,6 +80,9 @@ class LogScenario(SampledScenario):
             }
         known = [np.isfinite(values).any() for values in logs.search.truth[spec.skip : seen].T]
         self.with_truth = [name for name, there in zip(self.with_truth, known, strict=True) if there]
+
+    def compiled(self, recursion: Recursion) -> Program:
+        return (settling_program if self.length("search") >= _WORTH_SETTLING else program_for)(recursion)
 
     def source(self, data: Data) -> Source:
         return self.spans[data].recording.source

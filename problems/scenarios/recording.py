@@ -13,6 +13,7 @@ from ..symbolic.context import Stamps
 from ..symbolic.graph import Feed
 from .source import Source
 
+_SURVEYED, _MOST_USUAL = 20_000, 3
 _UNEVEN = 1.05
 _VERY_UNEVEN = 1.9
 
@@ -29,6 +30,15 @@ def stamps_of(*records: Record) -> Stamps | None:
     """The typical interval is the first record's."""
     found = [each for each in map(intervals_of, records) if len(each)]
     return Stamps(float(np.median(found[0])), max(float(each.max()) for each in found)) if found else None
+
+
+def _usual(flags: list[Array]) -> tuple[tuple[float, ...], ...]:
+    """The few combinations of flags that most samples have."""
+    if not flags:
+        return ()
+    settings, counts = np.unique(np.column_stack(flags)[:_SURVEYED], axis=0, return_counts=True)
+    frequent = [row for row in np.argsort(-counts, kind="stable")[:_MOST_USUAL] if counts[row] >= 0.1 * counts.sum()]
+    return tuple(tuple(map(float, settings[row])) for row in frequent)
 
 
 class Recording:
@@ -50,7 +60,13 @@ class Recording:
         (y, present), (truth, known) = self._with_gaps(record.outputs), self._with_gaps(record.truth)
         first = column(*(values[np.isfinite(values).argmax()] for values in record.outputs.T))
         shared, own = (column(*(symbol for symbol, _ in self._columns[kind])) for kind in (False, True))
-        self.source = Source(Feed(y, present, u, t, dt_last, dt_next, first), truth, known, number, shared, own)
+        switches = [(symbol, values) for symbol, values in self._columns[False] if depends(present, symbol)]
+        self.source = Source(
+            Feed(y, present, u, t, dt_last, dt_next, first),
+            *(truth, known, number, shared, own),
+            switches=column(*(symbol for symbol, _ in switches)),
+            usual=_usual([values for _, values in switches]),
+        )
         self.shared, self.own = self._table(False), self._table(True)[:, None]
         self._columns.clear()
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...filters.arrays import Array
 from ..compiler.program import Program, program_for
-from ..compiler.recursion import column
+from ..compiler.recursion import Recursion, column
 from ..metrics.figures import figures_of
 from ..metrics.metric import Finish, Request, SampledMetric
 from ..metrics.tally import Tally, Totals
@@ -63,6 +63,9 @@ class SampledScenario(Scenario):
     @abstractmethod
     def traced_data(self, runs: int) -> Iterable[tuple[Array, Array]]:
         """Chunks of (shared, own) for `source("validation")`."""
+
+    def compiled(self, recursion: Recursion) -> Program:
+        return program_for(recursion)
 
     def refusal(self, request: Request) -> str | None:
         if (metric := self.metrics.get(request.metric)) is None:
@@ -124,7 +127,7 @@ class SampledScenario(Scenario):
                 self.metrics[request.metric].measure(assembly.sample, self._rows(request), tally)
                 for request in requests
             ]
-            program = program_for(assembly.scoring(tally))
+            program = self.compiled(assembly.scoring(tally))
             self._kernels[key] = Kernel(program, np.array(tally.peaks, dtype=bool), finishes)
         return self._kernels[key]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import casadi as ca
 from casadi import SX
@@ -33,6 +34,9 @@ class Source:
     """That of a world which is simulated alongside the filter. Its last entry says that the plant blew up."""
     start: SX = field(default_factory=column)
     following: SX = field(default_factory=column)
+    switches: SX = field(default_factory=column)
+    """The shared symbols that say which outputs are present, and their most frequent values."""
+    usual: tuple[tuple[float, ...], ...] = ()
 
 
 class Assembly:
@@ -68,16 +72,17 @@ class Assembly:
     def scoring(self, tally: Tally) -> Recursion:
         """Its results: the tally's slots, the sample at which the run diverged or 0, and the source's state."""
         counters = [*tally.memory, *tally.slots, (self._failed_at, self._fails)]
-        results = len(tally.slots) + 1 + self._source.state.numel()
+        source = self._source
+        results = len(tally.slots) + 1 + source.state.numel()
         # A world that runs alongside must reach its end, since its blowing up clears the filter.
-        halted = SX(0) if self._source.state.numel() else self._failed_at
-        return self._recursion(counters, results=results, halted=halted)
+        halted = SX(0) if source.state.numel() else self._failed_at
+        return self._recursion(counters, results=results, halted=halted, switches=source.switches, usual=source.usual)
 
     def tracing(self, traced: SX) -> Recursion:
         """The last traced value is the sample at which the run diverged, or 0 until then."""
         return self._recursion([(self._failed_at, self._fails)], traced=column(traced, self._fails))
 
-    def _recursion(self, counters: list[tuple[SX, SX]], **further: SX | int) -> Recursion:
+    def _recursion(self, counters: list[tuple[SX, SX]], **further: Any) -> Recursion:
         graph, source = self._graph, self._source
         symbols, following = (column(*part) for part in zip(*counters, strict=True))
         start = replaced(graph.start(graph.design, source.feed), source.state, source.start)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from kinds import KEYS, of_kind
 from scipy.linalg import expm
 from studies import PUBLIC, aiming_at, cart, cart_log, figures, filtered, needs_public_logs, recorded
 
@@ -94,3 +95,18 @@ def test_tclab_tuned_on_its_start_beats_the_guesses_on_the_rest(request):
     study = load_study(request.path.with_name("tclab.toml"))
     guessed, tuned = study.evaluate(), study.evaluate(study.run(quiet=True).parameters)
     assert tuned.validation["nll"] + tuned.final["nll"] < guessed.validation["nll"] + guessed.final["nll"]
+
+
+@pytest.mark.parametrize("kind", KEYS)
+def test_a_settled_covariance_is_no_longer_updated_and_the_figures_stay(kind, monkeypatch):
+    tables = of_kind(kind, scenarios=recorded(cart_log(6000), skip=64, holdout=0.2), search=NLL)
+    problem = Study(tables).problem()
+    X = np.linspace(problem.xl, problem.xu, 11)
+    np.testing.assert_array_equal(problem.evaluate(X[4:5])[0], problem.evaluate(X)[0][4:5])
+    (kernel,) = problem._tuning.scenarios["log"]._kernels.values()
+    # Sigma points tie the covariance to the estimate.
+    assert hasattr(kernel.program, "settled") == (kind != "unscented")
+    shortened = figures(tables), problem.evaluate(X)[0]
+    monkeypatch.setattr("paretune.problems.scenarios.log._WORTH_SETTLING", 10**9)
+    assert shortened[0] == pytest.approx(figures(tables), rel=1e-9)
+    np.testing.assert_allclose(shortened[1], Study(tables).problem().evaluate(X)[0], rtol=1e-9)
