@@ -91,7 +91,7 @@ def main() -> None:
     compare("SDRE oscillator, 128 runs", problem, designs, 128 * 1000, peers)
 
     designs, (A, C) = workloads.noise_designs(), workloads.dense_model(4, 2)
-    y = np.random.default_rng(0).standard_normal((10_000, 2))
+    y = np.random.default_rng(0).standard_normal((40_000, 2))
     peers = both_styles(jax_peers.dense, A, C, y, nonlinear=False)
     peers |= {"statsmodels": in_statsmodels(A, C, y), "filterpy": in_filterpy(A, C, y)}
     compare(

@@ -14,7 +14,7 @@ from .program import Program, program_for
 from .recursion import Recursion, column, picked
 from .tape import Tape
 
-_FIRST_CHECK = 64
+_FIRST_CHECK = 128
 _UNCHANGED = 1e-12
 """Relative, both over the last step and since the last check, which was at half the samples."""
 

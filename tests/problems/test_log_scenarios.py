@@ -99,7 +99,7 @@ def test_tclab_tuned_on_its_start_beats_the_guesses_on_the_rest(request):
 
 @pytest.mark.parametrize("kind", KEYS)
 def test_a_settled_covariance_is_no_longer_updated_and_the_figures_stay(kind, monkeypatch):
-    tables = of_kind(kind, scenarios=recorded(cart_log(6000), skip=64, holdout=0.2), search=NLL)
+    tables = of_kind(kind, scenarios=recorded(cart_log(6000), skip=128, holdout=0.2), search=NLL)
     problem = Study(tables).problem()
     X = np.linspace(problem.xl, problem.xu, 11)
     np.testing.assert_array_equal(problem.evaluate(X[4:5])[0], problem.evaluate(X)[0][4:5])
