@@ -17,7 +17,7 @@ from ...problems.tuning import Tuning
 from ...reports.content import Analysis, Lines
 
 _RUNS = 32
-_MOST_VALUES = 4_000_000
+_MOST_VALUES = 1_000_000
 _PLOTTED = 300
 
 

@@ -17,23 +17,25 @@ def positions(F: Array) -> Array:
     return np.asarray(np.where(low > 0, (linear + logs / np.maximum(logs.max(axis=0), 1e-3)) / 2, linear))
 
 
+def _at_even_steps(F: Array, count: int) -> Array:
+    """Rows of a front of two objectives, the ends first. A gap in the front swallows its share of them."""
+    order = np.lexsort(F.T[::-1])
+    along = np.r_[0, np.linalg.norm(np.diff(positions(F[order]), axis=0), axis=1).cumsum()]
+    steps = [0, len(F) - 1, *np.searchsorted(along, np.linspace(0, along[-1], count)[1:-1])]
+    return np.asarray(order[list(dict.fromkeys(steps))])
+
+
 def evenly_spread(F: Array, count: int) -> Array:
     """The rows of the ends and of points between them, in order of the first objective."""
-    order = np.lexsort(F.T[::-1])
-    points = positions(F[order])
-    if F.shape[1] == 2:
-        along = np.r_[0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()]
-        # Gaps in the front would swallow their share of the points, which the loop below then fills in.
-        first = [0, len(F) - 1, *np.searchsorted(along, np.linspace(0, along[-1], count)[1:-1])]
-    else:
-        first = list(points.argmin(axis=0))
+    points = positions(F)
+    first = list(_at_even_steps(F, count) if F.shape[1] == 2 else points.argmin(axis=0))
     chosen, distance = list[int](), np.full(len(F), np.inf)
     while len(chosen) < count and distance.max() > _SAME:
         row = int(first.pop(0) if first else distance.argmax())
         if distance[row] > _SAME:
             chosen.append(row)
             distance = np.minimum(distance, np.linalg.norm(points - points[row], axis=1))
-    return np.asarray(order[np.sort(chosen)])
+    return np.asarray(np.array(chosen)[np.lexsort(F[chosen].T[::-1])])
 
 
 class Archive:
@@ -57,7 +59,9 @@ class Archive:
         self.admitted.append(F[before:][kept[before:]])
         self.X, self.F = X[kept], F[kept]
         if len(self.F) > 4 * self._size:
-            self.X, self.F = self.spread(self._size)
+            # A walk along a front of two objectives is much quicker than the careful choice, and good enough here.
+            rows = _at_even_steps(self.F, self._size) if F.shape[1] == 2 else evenly_spread(self.F, self._size)
+            self.X, self.F = self.X[rows], self.F[rows]
 
     def spread(self, count: int) -> tuple[Array, Array]:
         rows = evenly_spread(self.F, count) if len(self.F) else np.empty(0, dtype=int)

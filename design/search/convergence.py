@@ -12,6 +12,7 @@ from .archive import Archive
 _PATIENCE = 20
 _LEAST_GAIN = 2e-4
 _REFERENCE = 1.1
+_UNTHINNED, _CELL = 1000, 1e-3
 _EXACT_UP_TO = 4
 """Objectives. With more, the hypervolume is estimated from fixed samples."""
 
@@ -61,10 +62,13 @@ class Convergence:
         return hypervolume(self._scaled(earlier)) >= (1 - _LEAST_GAIN) * hypervolume(self._scaled(now))
 
     def history(self) -> list[float]:
-        front, history = self._archive.F[:0], list[float]()
+        front, history, most = self._archive.F[:0], [0.0], _UNTHINNED
         for admitted in self._admitted if len(self._archive.F) else ():
             if len(admitted):
-                front = np.vstack([front, admitted])
+                front = np.vstack([front, self._scaled(admitted)])
                 front = front[nondominated(front)]
-            history.append(history[-1] if history and not len(admitted) else hypervolume(self._scaled(front)))
-        return history
+            history.append(max(history[-1], hypervolume(front) if len(admitted) else 0))
+            if len(front) > most:
+                front = front[np.unique(np.round(front / _CELL), axis=0, return_index=True)[1]]
+                most = max(most, 2 * len(front))
+        return history[1:]

@@ -18,7 +18,7 @@ def finite(M: Array) -> Array:
 def stacked(*matrices: Array) -> list[Array]:
     """The stacks at one length: a stack of one stands for the same matrix in every design."""
     count = max(len(M) for M in matrices)
-    return [np.broadcast_to(M, (count, *M.shape[1:])) for M in matrices]
+    return [M if len(M) == count else np.broadcast_to(M, (count, *M.shape[1:])) for M in matrices]
 
 
 def block(rows: list[list[Array]]) -> Array:

@@ -1,6 +1,7 @@
 """The steady state of the mixed Kalman/H∞ filter."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,9 +29,22 @@ def _observer(system: LinearSystem, kalman: Array) -> Observer:
     return Observer(K, P, np.where(admissible, spectral_radius(F - K @ H), np.nan))
 
 
+def _kalman(system: LinearSystem) -> Array:
+    """While θ alone is searched, every generation asks for the same one."""
+    matrices = (system.F, system.H, system.Q, system.R)
+    if any(len(M) > 1 for M in matrices):
+        return kalman_covariance(*matrices)
+    return _remembered(*((M.shape, M.tobytes()) for M in matrices))
+
+
+@lru_cache(maxsize=16)
+def _remembered(*matrices: tuple[tuple[int, ...], bytes]) -> Array:
+    return kalman_covariance(*(np.frombuffer(data).reshape(shape) for shape, data in matrices))
+
+
 def mixed_observer(system: LinearSystem) -> Observer:
     """P solves the Riccati equation with outputs [H; θL] and weight diag(R, −I)."""
-    return _observer(system, kalman_covariance(system.F, system.H, system.Q, system.R))
+    return _observer(system, _kalman(system))
 
 
 def largest_theta(system: LinearSystem) -> Array:
@@ -38,7 +52,7 @@ def largest_theta(system: LinearSystem) -> Array:
 
     It is bisection with many cuts at a time, which a batch solves almost as fast as one.
     """
-    kalman, L = kalman_covariance(system.F, system.H, system.Q, system.R), _selection(system)
+    kalman, L = _kalman(system), _selection(system)
     # P grows with θ, so the Kalman filter's P bounds θ from above.
     high = hermitian_eigenvalues(L @ kalman @ L.mT)[0, -1] ** -0.5
     low = 0 * high
