@@ -20,8 +20,6 @@ _SOFTNESS = 0.01
 
 
 class Refiner:
-    """Whatever it scores with `evaluate` reaches the archive."""
-
     def __init__(self, evaluate: Evaluate, archive: Archive, space: Space) -> None:
         self._evaluate, self._archive, self._box = evaluate, archive, Box(space.low, space.high)
         self._ideal = archive.F.min(axis=0)
@@ -34,6 +32,8 @@ class Refiner:
 
     def _cost_and_slack(self, objective: int, X: Array) -> Array:
         F, G = self._evaluate(X)
+        # The other rows are finite differences, which would displace an end by a rounding.
+        self._archive.add(X[:1], F[:1], G[:1])
         cost = (F[:, objective] - self._ideal[objective]) / self._span[objective]
         return np.where(G[:, :1] > 0, np.nan, np.column_stack([cost, -G[:, 1:] - _INSIDE]))
 
@@ -49,7 +49,8 @@ class Refiner:
             lengths = np.linalg.norm(np.diff(positions(F[sound]), axis=0), axis=1)
             shares = np.ceil(count * lengths / max(lengths.sum(), 1e-9)).astype(int) + 2
             pieces = zip(pairwise(np.array(chain)[sound]), shares, strict=True)
-            self._evaluate(np.vstack([np.linspace(*ends, share) for ends, share in pieces]))
+            X = np.vstack([np.linspace(*ends, share) for ends, share in pieces])
+            self._archive.add(X, *self._evaluate(X))
 
     def _between(self, left: Array, right: Array, guide: Evaluate, halvings: int) -> list[Array]:
         """Further anchors, as long as the straight line between two is a poor guess."""

@@ -60,7 +60,7 @@ class Search:
                 if self._settings.early_stop and self.convergence.settled:
                     break
         if len(self.archive.F) and self._refine != "none":
-            refiner = Refiner(self._recorded, self.archive, space)
+            refiner = Refiner(self._evaluate, self.archive, space)
             refiner.ends()
             if self._refine == "front":
                 refiner.front(4 * self._size, partial(evaluated, self._tuning.smoothed()))

@@ -53,10 +53,10 @@ def test_the_oscillator_has_an_accurate_and_a_safe_design_on_fresh_noise(example
 
 def test_the_oscillators_stability_constants_are_near_the_papers(example_run):
     baseline = table(example_run("oscillator"), "analyses/stability").set_index("quantity")["baseline"]
-    # The paper has 1.0001. ‖A(x̂)‖ passes that in the runs whose estimate strays outside the unit circle.
-    assert 1.00005 < baseline["a: largest ‖A‖"] < 1.003
-    assert baseline["c: largest ‖C‖"] == pytest.approx(1.45, abs=0.05)
-    assert baseline["p₊: largest eigenvalue of P"] == pytest.approx(5.4, abs=0.3)
+    # These are maxima over 32 runs. The reference values are their lower limits.
+    assert 1.0001 <= baseline["a: largest ‖A‖"] < 1.003
+    assert 1.4469 <= baseline["c: largest ‖C‖"] < 1.6
+    assert 5.4 <= baseline["p₊: largest eigenvalue of P"] < 6
     assert baseline["measured final mean square error"] < baseline["bound on the final mean square error"]
 
 
