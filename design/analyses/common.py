@@ -22,7 +22,7 @@ def common_design(
     Regret is what an objective loses against the compromise at that value, as a share of that front's extent.
     """
     space, objectives = tunings[0].space, tunings[0].objectives
-    title = f"One design for all swept values{f': {fronts[0].filter}' if fronts[0].filter else ''}"
+    title = f"One {fronts[0].filter} design for all swept values"
     if any(tuning.space.names != space.names for tuning in tunings):
         return None, Analysis(name, title, "There is none: the parameters differ between the values.", pd.DataFrame())
     best = np.array([[pick.search[text] for text in objectives] for pick in picks])

@@ -41,10 +41,11 @@ def _rows(definition: Definition, case: Case, front: Front, scenario: ScenarioSp
     rmse = pd.DataFrame(
         (_simulated if scenario.kind == "simulation" else _exact)(definition, case, scenario, parameters)
     )
-    place = ({"filter": front.filter} if front.filter else {}) | front.sweep
+    several = len(definition.filter_names) > 1
+    place = ({"filter": front.filter} if several else {}) | front.sweep
     return side_by_side(
         pd.DataFrame([place | {"point": point, "id": each.id} for point, each in zip(_POINTS, designs, strict=True)]),
-        pd.DataFrame(parameters if len(parameters[0]) <= _MOST_PARAMETERS and not front.filter else []),
+        pd.DataFrame(parameters if len(parameters[0]) <= _MOST_PARAMETERS and not several else []),
         pd.DataFrame([design.search for design in designs]),
         pd.DataFrame(
             {

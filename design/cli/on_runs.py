@@ -40,8 +40,8 @@ def _summary(outcome: Outcome, folder: Folder) -> None:
     comparison = compare(content)
     show(content.title)
     for front in content.fronts:
-        show(f"{front_label(front) or 'Front'}: {len(front.designs)} design{'' if len(front.designs) == 1 else 's'}")
-    show(f"\n{comparison.front}{': ' if comparison.front else ''}{decision.reason}\n")
+        show(f"Front of {front_label(front)}: {len(front.designs)} design{'' if len(front.designs) == 1 else 's'}")
+    show(f"\n{comparison.front}: {decision.reason}\n")
 
     def cell(figure: tuple[str, str]) -> str:
         return f"{figure[0]} ({figure[1]})" if figure[1] else figure[0]

@@ -22,7 +22,7 @@ from .summing_up import constraints_of
 
 
 def case_of(definition: Definition, front: Front) -> Case:
-    return definition.case(front.filter or None, front.sweep)
+    return definition.case(front.filter, front.sweep)
 
 
 def located(results: Results, number: int) -> tuple[Front, Design]:
@@ -34,8 +34,7 @@ def located(results: Results, number: int) -> tuple[Front, Design]:
 
 def picked(definition: Definition, results: Results, select: SelectSpec) -> Pick:
     rule = Rule.of(select, definition)
-    names = definition.filter_names
-    fronts = [each for each in results.fronts if each.designs and select.filter in (None, each.filter or names[0])]
+    fronts = [each for each in results.fronts if each.designs and select.filter in (None, each.filter)]
     at = [each for each in fronts if each.sweep == rule.at]
     if not at and (select.at or not fronts):
         raise InputError("select: that filter or swept value has no feasible design. Choose another.")

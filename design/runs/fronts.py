@@ -27,8 +27,7 @@ _LIBRARIES = ("paretune", "pymoo", "casadi", "llvmlite", "numpy", "scipy")
 
 
 def empty_front(definition: Definition, case: Case) -> Front:
-    names = definition.filter_names
-    return Front(names[case.filter] if len(names) > 1 else "", dict(case.constants), [], None, [])
+    return Front(definition.filter_names[case.filter], dict(case.constants), [], None, [])
 
 
 def diagnosis(definition: Definition) -> list[str]:
@@ -74,7 +73,7 @@ class FrontFinder:
     def _front(self, case: Case) -> Front:
         tuning, settings = self.definition.tuning(case), self.definition.spec.search
         front = empty_front(self.definition, case)
-        label = f" for {front_label(front)}" if front_label(front) else ""
+        label = f" for {front_label(front)}"
         evaluate: Evaluate = OnCluster(self.client, tuning) if self.client else partial(evaluated, tuning)
         search = Search(tuning, settings, self.around(evaluate) if self.around else evaluate)
         try:

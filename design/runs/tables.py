@@ -20,7 +20,8 @@ def front_table(results: Results) -> pd.DataFrame:
         }
         for _, design in rows
     ]
-    labels = [{"id": design.id} | ({"filter": front.filter} if front.filter else {}) for front, design in rows]
+    several = len({front.filter for front in results.fronts}) > 1
+    labels = [{"id": design.id} | ({"filter": front.filter} if several else {}) for front, design in rows]
     parts: list[list[dict[str, Any]]] = [
         [front.sweep for front, _ in rows],
         [design.parameters for _, design in rows],

@@ -44,10 +44,8 @@ class Definition:
 
     @property
     def filter_names(self) -> list[str]:
-        """A study of black boxes has one filter, without a name."""
-        return [
-            each.name or each.kind or self.spec.filter.kind or "" for each in self.spec.filters or [self.spec.filter]
-        ]
+        tables = self.spec.filters or [self.spec.filter]
+        return [each.name or each.kind or self.spec.filter.kind or "black_box" for each in tables]
 
     @property
     def cases(self) -> list[Case]:

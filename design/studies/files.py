@@ -40,5 +40,5 @@ def study_tables(text: str, name: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        hint = "Correct the TOML there; an expression or other text needs straight quotes."
+        hint = "Correct the TOML there: it needs UTF-8, plain spaces, and straight quotes around text."
         raise InputError(f"{name}: {error!s:.200}. {hint}") from None

@@ -223,11 +223,16 @@ def _unit_rows(head: list[_Row], header: _Row, shape: _Shape) -> list[_Row]:
         if row.is_comment:
             if len(row.cells) == len(header.cells) and all(map(_UNIT.fullmatch, row.cells[:1])):
                 units.append(row)
-        elif is_units and shape.value_columns and len(units) < _UNIT_ROWS:
+        elif (is_units or _is_dashes(row, header)) and shape.value_columns and len(units) < _UNIT_ROWS:
             units.append(row)
         else:
             break
     return units
+
+
+def _is_dashes(row: _Row, header: _Row) -> bool:
+    """A units row for columns without units. It is skipped with a warning, since it could be a missing sample."""
+    return row.index == header.index + 1 and set(row.cells) <= {"", "-", "–", "—"}
 
 
 def _footer(fields: Fields, rows: Array, shape: _Shape) -> list[_Row]:

@@ -170,4 +170,4 @@ def test_a_swept_value_without_a_design_is_a_warning():
     )
     run = Study(tables | {"scenarios": tables["scenarios"][:1]}).run(quiet=True)
     assert set(run.front["zeta"]) == {0.2, 0.5} and run.front["j2"].max() <= 10
-    assert "No feasible design was found for zeta = 0.9" in " ".join(run.warnings)
+    assert "No feasible design was found for mixed, zeta = 0.9" in " ".join(run.warnings)

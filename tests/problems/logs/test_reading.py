@@ -44,6 +44,7 @@ VARIANTS = {
     "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
     "title and comments": f"Bench test, 3 May\n# by the logger\n\n{CLEAN}",
     "units row": CLEAN.replace("pos\n", "pos\ns,N,m\n"),
+    "dashes for units": CLEAN.replace("pos\n", "pos\n,-,-\n"),
     "spaces and case": CLEAN.replace("time,push,pos", " Time , PUSH,Pos "),
     "quoted": "".join(",".join(f'"{cell}"' for cell in line.split(",")) + "\n" for line in CLEAN.splitlines()),
     "ragged": CLEAN.replace("1.5,\n", "1.5\n"),
