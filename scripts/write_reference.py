@@ -37,7 +37,9 @@ def sections(table: type[BaseModel], path: str, seen: set[type[BaseModel]]) -> I
     if path == "filter":
         for kind in KINDS.values():
             for key, each in kind.keys.items():
-                default = "required" if each.required else "" if each.default is None else f"`{json.dumps(each.default)}`"
+                default = (
+                    "required" if each.required else "" if each.default is None else f"`{json.dumps(each.default)}`"
+                )
                 yield f"| `{key}` | {default} | For `{kind.name}`. {each.doc} |"
         yield from sections(TunedCovariance, "filter.Q = { tune = … }", seen)
     for key, field in table.model_fields.items():

@@ -44,7 +44,9 @@ def test_the_code_of_a_page_runs(page, paretune, tmp_path, monkeypatch):
             subprocess.run(["cc", "-std=c99", "-Wall", "-Werror", *map(str, Path().glob("*.c")), "-lm"], check=True)
             assert subprocess.check_output([tmp_path / "a.out"]).startswith(b"2.0")
         elif language == "sh":
-            for command in (shlex.split(line, comments=True) for line in code.splitlines() if line.startswith("paretune ")):
+            for command in (
+                shlex.split(line, comments=True) for line in code.splitlines() if line.startswith("paretune ")
+            ):
                 status, _, err = paretune(*command[1:])
                 assert status == 0, err
     sys.modules.pop("cart", None)

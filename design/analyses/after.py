@@ -85,7 +85,9 @@ def _overfitted(tuning: Tuning, design: Design, baseline: Design | None) -> list
             theirs = baseline.validation[text].value
             if held.value > theirs + _NOTICEABLY_WORSE * abs(theirs):
                 signs.append(f"its {text} beats the baseline's in the search, but not on the other data")
-        if not metric.endswith("nll") and held.low is not None and held.low > _FAR_WORSE * seen > 0:
+        # These two are logarithms of ratios already, and a search takes them to zero.
+        limit = seen + np.log(_FAR_WORSE) if metric in ("nis_error", "nees_error") else _FAR_WORSE * seen
+        if not metric.endswith("nll") and held.low is not None and held.low > limit > 0:
             signs.append(f"its {text} is {number(seen)} in the search and {number(held.value)} on the other data")
         if np.isnan(held.value):
             signs.append(f"it has no {text} on the other data")

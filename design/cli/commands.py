@@ -56,7 +56,7 @@ def run(
     force: Annotated[bool, Option("--force", help="Replace the run in DIR.")] = False,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Evaluate on this Dask cluster.")] = None,
 ) -> None:
-    """Search the front, validate it, choose a design and write the report."""
+    """Search, validate, choose a design and write the report."""
     from . import on_runs
 
     on_runs.run(study, out, workers, seed=seed, resume=resume, force=force, scheduler=scheduler)
@@ -79,7 +79,7 @@ def evaluate(
 
 @app.command()
 def check(study: Study) -> None:
-    """Validate and diagnose a study, and show what was read of its logs."""
+    """Validate and diagnose a study and its logs."""
     from . import on_studies
 
     on_studies.check(on_studies.loaded(study))

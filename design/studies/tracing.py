@@ -79,6 +79,9 @@ class _Traced:
         layouts = {np.where: "({1} if {0} else {2})", np.clip: "clip({all})"}
         if function in layouts and len(arguments) == 3:
             return self._joined(layouts[function], *arguments)
+        if function is np.interp and len(arguments) == 3 and not options:
+            knots, values = (", ".join(map(_text, each)) for each in arguments[1:])
+            return self._joined(f"interp({{0}}, [{knots}], [{values}])", arguments[0])
         return function._implementation(*arguments, **options)
 
     def __bool__(self) -> bool:

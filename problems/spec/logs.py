@@ -1,13 +1,24 @@
 """The `[[scenarios.logs]]` entries of a study."""
 
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
+from ..symbolic.expressions import ExpressionError, Scope
 from .table import Table
 
 ColumnName: TypeAlias = str | Annotated[int, Field(ge=1)]
 TimeUnit: TypeAlias = Literal["s", "ms", "us", "µs", "ns", "min", "h", "d"]
+
+
+def _worked_out(value: Any) -> Any:
+    try:
+        return float(Scope({}).read(value)) if isinstance(value, str) else value
+    except ExpressionError as error:
+        raise ValueError(str(error).removesuffix(".")) from None
+
+
+Factor: TypeAlias = Annotated[float, BeforeValidator(_worked_out, json_schema_input_type=float | str)]
 
 
 class ColumnSpec(Table):
@@ -15,9 +26,9 @@ class ColumnSpec(Table):
 
     column: ColumnName
     """A header name, or a position from 1."""
-    scale: float = 1.0
-    """The model sees value * scale + offset."""
-    offset: float = 0.0
+    scale: Factor = 1.0
+    """The model sees value * scale + offset. Either may be arithmetic, such as `"pi/180"`."""
+    offset: Factor = 0.0
     """Added after scaling."""
     held: bool = False
     """The logger repeats the last value between fixes: count each value once."""

@@ -15,7 +15,7 @@ from ..spec.filters import Entry
 from ..spec.model import ModelSpec
 from ..spec.values import TunedCovariance
 from .calculus import numerical, replaced
-from .conditions import POSITIVE, SYMMETRIC, Condition, Rule
+from .conditions import COVARIANCE, POSITIVE, SYMMETRIC, Condition, Rule
 from .covariances import free_covariance, scaled_covariance
 from .expressions import ExpressionError, Scope
 from .reader import Reader
@@ -125,7 +125,11 @@ class Context:
         base = None if spec.baseline is None else reader.covariance(spec.baseline, place, labels, per)
         with self.problems.gathering():
             if spec.tune == "scale":
-                return scaled_covariance(spec, key, base, len(labels), self.unknowns)
-            numbers = None if base is None else self.constant(base, place)
-            return free_covariance(spec, key, numbers, labels, self.unknowns)
+                tuned = scaled_covariance(spec, key, base, len(labels), self.unknowns)
+            else:
+                numbers = None if base is None else self.constant(base, place)
+                tuned = free_covariance(spec, key, numbers, labels, self.unknowns)
+            # Valid throughout its ranges, but `evaluate` takes values outside them too.
+            self.require(tuned, COVARIANCE, key)
+            return tuned
         return SX.sym("unread", len(labels), len(labels))

@@ -125,6 +125,10 @@ class Scope:
                     return ca.if_else(condition, read(body), read(otherwise))
                 # The other branch may divide by the very constant that the condition guards against.
                 return read(body if float(condition) else otherwise)
+            case ast.Call(ast.Name(id="interp"), [at, ast.List(knots), ast.List(values)], []):
+                return _interpolated(read(at), [*map(read, knots)], [*map(read, values)])
+            case ast.Call(ast.Name(id="interp")):
+                raise ExpressionError("write a table as interp(x, [0, 0.5, 1], [3.0, 3.7, 4.2]).")
             case ast.Call(ast.Name(id=name), arguments, []):
                 return _function(name, len(arguments))(*map(read, arguments))
             case ast.Call(ast.Attribute(attr=name)) | ast.Attribute(attr=name) if name in (*FUNCTIONS, "pi"):
@@ -138,9 +142,25 @@ class Scope:
 _TOO_DEEP = f"nested more than {limits.EXPRESSION_DEPTH} deep. Name parts of it in model.definitions."
 
 
+def _interpolated(at: SX, knots: list[SX], values: list[SX]) -> SX:
+    """As numpy.interp: linear between the knots, and level beyond them."""
+    if len(knots) != len(values) or len(knots) < 2:
+        raise ExpressionError(
+            f"interp has {len(knots)} knots and {len(values)} values. Give two or more of each alike."
+        )
+    result = values[0]
+    for (left, right), (low, high) in zip(pairwise(knots), pairwise(values), strict=True):
+        if (right > left).is_zero():
+            raise ExpressionError("the knots of interp must rise. Sort the table by them.")
+        # The last knot takes the slope before it, so that a state which starts there can still be observed.
+        inside = ca.if_else(at <= right, low + (at - left) * ((high - low) / (right - left)), high)
+        result = ca.if_else(at >= left, inside, result)
+    return result
+
+
 def _function(name: str, given: int) -> Callable[..., SX]:
     if name not in FUNCTIONS:
-        raise ExpressionError(f"unknown function {name!r}. {suggestion(name, FUNCTIONS)}")
+        raise ExpressionError(f"unknown function {name!r}. {suggestion(name, ['interp', *FUNCTIONS])}")
     count, function = FUNCTIONS[name]
     if given != count and (count is not None or given < 2):
         raise ExpressionError(f"{name} takes {count or 'two or more'} argument(s), not {given}.")

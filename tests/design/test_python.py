@@ -38,6 +38,7 @@ def test_a_state_space_system_is_its_matrices(system):
 def test_plain_functions_are_traced_and_the_study_can_be_saved(tmp_path):
     def f(x, u, dt, drag):
         pull = np.where(x[0] > 0, np.tanh(x[0]), -np.sqrt(x @ x + 1)) - np.maximum(x[1], -1) ** 2 / 9
+        pull += np.interp(x[0], np.array([-1, 0, 2]), [1, -2, 0.5])
         for _ in range(40):
             pull = 0.5 * pull + 0.5 * np.sin(pull)
         return np.diag([0.9, 1 - drag * dt]) @ x + dt * np.array([x[1], u[0] - pull])

@@ -2,6 +2,7 @@ import contextlib
 import math
 
 import casadi as ca
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -29,6 +30,11 @@ def value(text):
 )
 def test_values(text, expected):
     assert value(text) == expected
+
+
+@pytest.mark.parametrize("at", [-1, 0, 0.2, 0.5, 0.9, 2, 3])
+def test_a_table_is_numpys(at):
+    assert value(f"interp({at}, [0, 0.5, 2], [a, b, 4])") == pytest.approx(np.interp(at, [0, 0.5, 2], [1.5, -0.25, 4]))
 
 
 def random_expression(random, depth):
@@ -63,6 +69,7 @@ def test_an_expression_means_what_it_means_in_python(random, depth):
         ("2a", "every product"),
         ("9**9**9**9", "finite"),
         ("1" + "0" * 400, "too large"),
+        ("interp(a, [1, 0], [0, 1])", "must rise"),
         ("a/0", "divides by zero"),
         ("atan2(a)", "takes 2"),
         ("a # half", "comment"),

@@ -63,6 +63,7 @@ def test_a_covariance_tuned_as_a_whole_starts_at_its_baseline_and_stays_valid(ho
     tables = cart(parameters=None, filter={"Q": {"tune": how, "baseline": Q}})
     assert figures(tables) == pytest.approx(figures(cart(parameters=None, filter={"Q": Q})))
     problem = Study(tables).problem()
+    assert "semidefinite" in Study(tables).evaluate({problem.parameter_names[0]: -1}).reason
     assert problem.n_var == count
     _, G = problem.evaluate(np.random.default_rng(0).uniform(problem.xl, problem.xu, (50, count)))
     assert (G <= 0).all()

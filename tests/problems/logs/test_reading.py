@@ -69,7 +69,7 @@ def test_columns_by_position(header, tmp_path):
 
 def test_a_sentinel_and_a_conversion(tmp_path):
     text = "time,push,pos\n0,1.5,18.5\n0.5,1.5,-999\n1.25,-2,23\n2,0.125,-3.5\n"
-    entry = ENTRY | {"missing": [-999], "outputs": {"y": {"column": "pos", "scale": 0.5, "offset": 1}}}
+    entry = ENTRY | {"missing": [-999], "outputs": {"y": {"column": "pos", "scale": "1/2", "offset": 1}}}
     assert is_the_clean_log(read(tmp_path, text, entry))
 
 
