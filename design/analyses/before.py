@@ -26,7 +26,7 @@ def diagnose(tuning: Tuning) -> list[str]:
         found += _factor_faults(belief, space.spread()) if belief.kind.factored else []
     # A black box may take minutes a call, and has no equations to look into.
     if len(tuning.beliefs) == len(tuning.scenarios):
-        complaints = tuning.assess(space.typical[None]).complaints(0)
+        complaints = tuning.assess(space.typical[None], in_full=True).complaints(0)
         if complaints and space.baseline is not None:
             found.append(f"The baseline is infeasible. {' '.join(complaints)}")
         found += _idle_parameters(tuning) + _free_scale(tuning)

@@ -1,12 +1,16 @@
 """The tuning of a study that is changed in one respect, for analyses that ask "what if"."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
+from ...filters.errors import InputError
 from ...problems.spec.model import FilterSpec, ParameterSpec
 from ...problems.spec.scenarios import ScenarioSpec
 from ...problems.tuning import Tuning
+from ...reports.content import Analysis
 from ..studies.definition import Case, Definition
 
 
@@ -39,3 +43,12 @@ def varied(
     }
     blueprint = replace(definition.blueprint(case), spec=spec.model_copy(update=changes), filter=0, constraints=())
     return Tuning(replace(blueprint, objectives=(only[1],)) if only else blueprint, definition.workers)
+
+
+def attempted(analysis: Callable[..., Analysis | None], *arguments: Any) -> Analysis | None:
+    """A sound study may have a variant that is not. That costs one analysis, never the run."""
+    try:
+        return analysis(*arguments)
+    except InputError as error:
+        name, text = analysis.__name__, f"It needs a change to the study that fails. {error}"
+        return Analysis(name, f"Left out: {name}", text, pd.DataFrame())

@@ -62,10 +62,16 @@ class FrontFinder:
 
     def fronts(self) -> list[Front]:
         """One for each case. After Ctrl-C, the present one is as far as it came and the later ones are empty."""
-        found = [
-            empty_front(self.definition, case) if self.interrupted else self._front(case)
-            for case in self.definition.cases
-        ]
+        found = [empty_front(self.definition, case) for case in self.definition.cases]
+        try:
+            for position, case in enumerate(self.definition.cases):
+                found[position] = self._front(case)
+                if self.interrupted:
+                    break
+        except KeyboardInterrupt:
+            if self.interrupted:
+                raise
+            self.interrupted = True
         if not any(front.designs for front in found):
             raise KeyboardInterrupt if self.interrupted else NoFeasibleDesign("\n".join(self.warnings))
         return found

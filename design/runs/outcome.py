@@ -13,6 +13,7 @@ from ..analyses.color import cost_of_white, untold_colors
 from ..analyses.divergence_map import divergence_map
 from ..analyses.stability import stability
 from ..analyses.traces import responses, traces
+from ..analyses.variants import attempted
 from ..errors import NoFeasibleDesign
 from ..export.deployment import Deployment
 from ..studies.definition import Definition
@@ -113,10 +114,10 @@ class Outcome:
             (front.baseline.parameters, "the baseline") if front.baseline else (design.parameters, "the chosen design")
         )
         analyses: list[Analysis | None] = [
-            cost_of_white(definition, case, *present),
-            untold_colors(definition, case, design.parameters),
+            attempted(cost_of_white, definition, case, *present),
+            attempted(untold_colors, definition, case, design.parameters),
             *stability(tuning, {"chosen": chosen} | ({} if baseline is None else {"baseline": baseline})),
-            divergence_map(definition, case, design.parameters),
+            attempted(divergence_map, definition, case, design.parameters),
         ]
         return replace(
             content,

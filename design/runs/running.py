@@ -1,6 +1,7 @@
 """A run from start to end."""
 
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,16 +9,16 @@ from threadpoolctl import threadpool_limits
 
 from ...filters.errors import InputError
 from ..search.cluster import connected
-from ..search.journal import Journal
 from ..search.progress import Messages
 from ..studies.definition import Definition
 from .deciding import decide
 from .folder import Folder, manifest_of
 from .fronts import FrontFinder, diagnosis, provenance
+from .journal import Journal
 from .outcome import Outcome
-from .records import Manifest
+from .records import Manifest, Results
 from .summing_up import results_of
-from .writing import write_files, writing
+from .writing import write_files
 
 
 def run_study(
@@ -51,7 +52,6 @@ def run_study(
             if _claim(folder, definition, manifest, resume=resume, force=force):
                 messages.say(f"{folder.path} is finished already.")
                 return Outcome.open(folder.path, definition.extensions, definition.workers)
-            stack.enter_context(writing(folder.checkpoint))
             journal = stack.enter_context(closing(Journal(folder.checkpoint)))
         for warning in warnings:
             messages.warn(warning)
@@ -60,24 +60,29 @@ def run_study(
         if journal and journal.departed:
             messages.warn("The checkpoint came from other library versions, so part of the search was repeated.")
         about = provenance(definition, manifest.algorithm)
-        results = results_of(definition, fronts, warnings + finder.warnings, about, complete=not finder.interrupted)
-        outcome = Outcome(
-            definition,
-            results,
-            decide(definition, results, definition.spec.select, None, runnable=True)[0],
-            folder,
-        )
+        summed_up = partial(results_of, definition, fronts, warnings + finder.warnings, about)
+        try:
+            outcome = _decided(definition, summed_up(complete=not finder.interrupted), folder)
+        except KeyboardInterrupt:
+            if finder.interrupted:
+                raise
+            outcome = _decided(definition, summed_up(complete=False), folder)
         if folder:
             outcome.write_front(folder)
             outcome.write_choice(folder)
-            state = "finished" if results.complete else "interrupted"
+            state = "finished" if outcome.results.complete else "interrupted"
             write_files({folder.manifest: manifest.model_copy(update={"state": state}).text()})
-    if folder and results.complete:
+    if folder and outcome.results.complete:
         folder.checkpoint.unlink(missing_ok=True)
     for warning in outcome.warnings:
         if warning not in warnings:
             messages.warn(warning)
     return outcome
+
+
+def _decided(definition: Definition, results: Results, folder: Folder | None) -> Outcome:
+    decision, _ = decide(definition, results, definition.spec.select, None, runnable=True)
+    return Outcome(definition, results, decision, folder)
 
 
 def _claim(folder: Folder, definition: Definition, manifest: Manifest, *, resume: bool, force: bool) -> bool:

@@ -4,6 +4,7 @@ from ...problems.metrics.objectives import Limit
 from ...reports.content import Analysis, Front
 from ..analyses.common import common_design
 from ..analyses.seven_points import seven_points
+from ..analyses.variants import attempted
 from ..selection.choosing import choose
 from ..selection.rule import Rule
 from ..studies.definition import Definition
@@ -41,7 +42,7 @@ def results_of(
             common |= {} if parameters is None else {name: parameters}
             analyses.append(analysis)
     if complete:
-        analyses.append(seven_points(definition, cases))
+        analyses.append(attempted(seven_points, definition, cases))
     else:
         warnings = [
             *warnings,

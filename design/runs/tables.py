@@ -20,6 +20,11 @@ def front_table(results: Results) -> pd.DataFrame:
         }
         for _, design in rows
     ]
+    # Errors leave out the runs that diverged, so the rates go with them.
+    for figures, (_, design) in zip(validated, rows, strict=True):
+        for name, metrics in design.scenarios.items():
+            if (rate := metrics.get("divergence_rate")) and rate.low is not None:
+                figures.setdefault(f"validation {name}.divergence_rate", rate.value)
     several = len({front.filter for front in results.fronts}) > 1
     labels = [{"id": design.id} | ({"filter": front.filter} if several else {}) for front, design in rows]
     parts: list[list[dict[str, Any]]] = [

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from pymoo.constraints.as_penalty import ConstraintsAsPenalty
+from pymoo.core.problem import Problem
 
 from ...filters.arrays import Array
 from ...problems.problem import Evaluate, TuningProblem, evaluated
@@ -21,6 +21,18 @@ from .refining import Refiner
 _PENALTY = 1e9
 _REFINED_DENSITY = 5
 """A refined front holds this many designs for each of the population: they cost one evaluation each."""
+
+
+class _Penalized(Problem):
+    """In pymoo 0.6.2, ConstraintsAsPenalty takes the constraints from the problem that it wraps, which then fails."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(n_var=problem.n_var, n_obj=problem.n_obj, xl=problem.xl, xu=problem.xu)
+        self._problem = problem
+
+    def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        F, G = self._problem.evaluate(X)
+        out["F"] = F + _PENALTY * np.maximum(G, 0).sum(axis=1, keepdims=True)
 
 
 class Search:
@@ -50,7 +62,7 @@ class Search:
             algorithm.setup(problem, termination=limit, seed=self._tuning.blueprint.seed)
         except AssertionError:
             # Some, such as MOEA/D, refuse constraints. The archive still keeps only what is feasible.
-            algorithm.setup(ConstraintsAsPenalty(problem, _PENALTY), termination=limit, seed=algorithm.seed)
+            algorithm.setup(_Penalized(problem), termination=limit, seed=algorithm.seed)
         while algorithm.has_next():
             generation = algorithm.n_gen or 1
             algorithm.next()

@@ -76,7 +76,7 @@ class _SettlingBatch:
             if len(own) and members.any():
                 batch = kernel.start(np.hstack([self._designs, self._state.T])[members], shared, own)
                 batch.advance(shared, own)
-                self._state[np.ix_(rows, np.flatnonzero(members))] = batch.results()[..., 0]
+                self._state[np.ix_(np.array(rows), members)] = batch.results()[..., 0]
         self._done += len(own)
 
     def results(self) -> Array:

@@ -120,3 +120,10 @@ def test_a_cell_of_the_divergence_map_is_that_scenarios_rate():
     direct = Study(cart(scenarios=cell, search=aiming_at("divergence_rate"))).evaluate(run.parameters)
     assert 0 < rates[2, 0.1] == direct.validation["divergence_rate"] < rates[2, 3] == 1
     assert figures(cart(scenarios=cell), run.parameters)["divergence_rate"] > 0
+
+
+def test_an_analysis_that_cannot_be_made_does_not_cost_the_run(tmp_path):
+    grid = {"constants": {"drag": [0.5, 2], "freedom": [3, 9]}}
+    tables = cart(constants={"freedom": 5}, scenarios=simulation(tails="freedom"), analyses={"divergence_map": grid})
+    assert Study(tables).run(tmp_path / "run", quiet=True).analyses["divergence_map"].empty
+    assert "it must be a fixed number" in (tmp_path / "run/report.html").read_text(encoding="utf-8")

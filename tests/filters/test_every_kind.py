@@ -54,17 +54,20 @@ def test_a_channel_that_is_always_missing_is_as_good_as_absent(kind):
 @every_kind
 @pytest.mark.parametrize("unit", [1e-6, 1e6])
 def test_rescaling_the_states_rescales_the_results_and_nothing_else(kind, unit):
-    def tables(scale):
+    def tables(scale, **changes):
         keys = {"P0": scale**2, "Q": f"q*{scale**2}"}
         keys |= {"mixed": {"theta": 0.5 / scale}, "gain": {"K": scale * np.array(KEYS["gain"]["K"])}}.get(kind, {})
         keys |= {"E": [scale, 0]} if "pi" in kind else {}
         model = {"B": [[0, 0], [0.1 * scale] * 2], "C": np.eye(2) / scale, "x0": [scale, 0]}
-        return of_kind(kind, model=model, noise={"Q": 0.01 * scale**2}, filter=keys)
+        return of_kind(kind, **changes, model=model, noise={"Q": 0.01 * scale**2}, filter=keys)
 
     plain, scaled = figures(tables(1)), figures(tables(unit))
     for name, value in plain.items():
         in_states = name.startswith(("rmse", "bias", "max_error", "roughness"))
         assert scaled[name] == pytest.approx(value * (unit if in_states else 1), rel=1e-7), name
+    if KINDS[kind].steady:
+        plain, scaled = (figures(tables(each, scenarios=STEADY, search=aiming_at("j2"))) for each in (1, unit))
+        assert {name: value / unit**2 for name, value in scaled.items()} == pytest.approx(plain, rel=1e-7)
 
 
 @every_kind

@@ -12,14 +12,15 @@ import numpy as np
 
 from ...filters.arrays import Array
 from ...problems.problem import Evaluate
+from .writing import writing
 
 
 class Journal:
     def __init__(self, path: Path) -> None:
-        path.touch()
-        self._file = path.open("r+b", buffering=0)
-        self._reader = path.open("rb")
-        self._replaying = True
+        with writing(path):
+            path.touch()
+            self._file, self._reader = path.open("r+b", buffering=0), path.open("rb")
+        self._path, self._replaying = path, True
         self.departed = False
         """The search asked for other designs than the journal has, as after an upgrade of a library."""
 
@@ -34,8 +35,9 @@ class Journal:
                 return answer
             F, G = evaluate(X)
             line = json.dumps({"designs": designs, "F": F.tolist(), "G": G.tolist()}).encode() + b"\n"
-            while line:
-                line = line[self._file.write(line) :]
+            with writing(self._path):
+                while line:
+                    line = line[self._file.write(line) :]
             return F, G
 
         return journalled
