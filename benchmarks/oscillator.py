@@ -68,9 +68,10 @@ def by_optuna(seed: int, judge: TuningProblem) -> list[tuple[float, float]]:
     study.enqueue_trial(baseline)
     for _ in range(GENERATIONS):
         spent += timed(lambda: study.optimize(objective, n_trials=POPULATION))[0]
-        history.append(
-            (spent, validated_volume(judge, [[each.params[name] for name in baseline] for each in study.best_trials]))
-        )
+        trials = study.get_trials(deepcopy=False)
+        designs = np.array([[each.params[name] for name in baseline] for each in trials])
+        best = moocore.is_nondominated([each.values for each in trials])
+        history.append((spent, validated_volume(judge, designs[best])))
     return history
 
 

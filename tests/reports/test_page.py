@@ -11,7 +11,7 @@ from paretune.reports.page import render
         ("pendulum", {"sweep", "response"}, {"parallel", "validation", "filters"}),
         ("oscillator", {"validation", "consistency", "autocorrelation", "hypervolume"}, {"sweep", "response"}),
         ("tracker", {"parallel", "matrix"}, {"sweep"}),
-        ("rivals", {"front", "parameters"}, {"sweep", "matrix"}),
+        ("rivals", {"front", "validation"}, {"sweep", "parameters"}),
     ],
 )
 def test_only_the_figures_that_apply_appear(study, name, present, absent):
