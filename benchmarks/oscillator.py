@@ -1,8 +1,8 @@
 """The oscillator study beside Optuna's NSGA-II, which drives a NumPy filter vectorised over all runs.
 
 For each seed, Optuna searches for GENERATIONS. The target is 99 % of the validated hypervolume that it ends with,
-and each side is timed until it first reaches that. paretune's time is a whole `Study(...).run()`: reading,
-compiling, searching, refining and validating.
+and each side is timed until it first reaches that. One judge validates both, on fresh noise and off the clock.
+paretune's time is a whole `Study(...).run()`: reading, compiling, diagnosing, searching and refining.
 """
 
 from typing import Any
@@ -19,7 +19,7 @@ from paretune.problems.compiler.host import compiled
 
 GENERATIONS, SEEDS, POPULATION, RUNS = 50, 5, 80, 128
 REFERENCE = [0.3, 0.7]
-TABLES = workloads.oscillator()
+TABLES = workloads.oscillator(validation_runs=1)
 
 
 def with_search(**keys: int) -> Study:

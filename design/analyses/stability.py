@@ -79,8 +79,8 @@ def _measure(simulation: Simulation, values: Array) -> tuple[dict[str, float], p
         shapes.update({name: signal.shape for name, signal in signals.items()})
         return signals
 
-    runs = max(1, min(_RUNS, _MOST_VALUES // (simulation.length("validation") * (n + m) ** 2)))
-    trace = simulation.trace(values, probe, runs)
+    room = _MOST_VALUES // (n + m) ** 2
+    trace = simulation.trace(values, probe, max(1, min(_RUNS, room // simulation.length("validation"))), room)
     sound = ~trace["diverged"][-1] & np.all([np.isfinite(trace[name]).all(axis=(0, 2)) for name in shapes], axis=0)
     if not sound.any() or len(trace["e"]) < n:
         return None

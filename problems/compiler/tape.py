@@ -7,8 +7,8 @@ import casadi as ca
 from casadi import SX
 
 from ...filters.errors import InputError
+from .. import limits
 
-MOST_OPERATIONS = 2_000_000
 LIBM_UNARY = (
     *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
     *("exp", "expm1", "log", "log1p", "erf"),
@@ -83,9 +83,9 @@ class Tape:
         return self._add(Node("constant", (), value.hex()))
 
     def _record(self, function: ca.Function) -> None:
-        if (count := function.n_instructions()) > MOST_OPERATIONS:
+        if (count := function.n_instructions()) > limits.OPERATIONS:
             raise InputError(
-                f"model: one step takes {count:,} operations, and the limit is {MOST_OPERATIONS:,}. "
+                f"model: one step takes {count:,} operations, and the limit is {limits.OPERATIONS:,}. "
                 "Use fewer states or substeps."
             )
         registers: dict[int, int] = {}

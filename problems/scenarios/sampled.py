@@ -1,5 +1,6 @@
 """What simulations and logs share: a filter that runs through samples on the compiled evaluator."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -101,8 +102,11 @@ class SampledScenario(Scenario):
 
         return Scores(figures, 1 - failed_at / (self.length(data) + 1), reason)
 
-    def trace(self, values: Array, probe: Probe, runs: int = 1) -> dict[str, Array]:
-        """(samples, runs, size) of each probed signal for one design, and under "diverged" (samples, runs)."""
+    def trace(self, values: Array, probe: Probe, runs: int = 1, enough: float = math.inf) -> dict[str, Array]:
+        """(samples, runs, size) of each probed signal for one design, and under "diverged" (samples, runs).
+
+        It ends with the chunk that has `enough` samples.
+        """
         assembly = self._assembly(self.source("validation"))
         probed = probe(assembly.sample)
         program = program_for(assembly.tracing(column(*probed.values())))
@@ -110,6 +114,8 @@ class SampledScenario(Scenario):
         for shared, own in self.traced_data(runs):
             batch = batch or program.start(design, shared, own)
             chunks.append(batch.advance(shared, own))
+            if (enough := enough - len(own)) <= 0:
+                break
         table = chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
         *parts, failed_at = np.split(table, np.cumsum([each.numel() for each in probed.values()]), axis=2)
         return dict(zip(probed, parts, strict=True)) | {"diverged": failed_at[..., 0] > 0}

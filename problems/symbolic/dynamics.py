@@ -10,8 +10,10 @@ from casadi import SX
 from ...filters.algebra import depends, symmetric
 from ...filters.color import with_process_color, with_sensor_color
 from ...filters.discretize import SERIES_RADIUS, runge_kutta, zero_order_hold
+from ...filters.errors import InputError
 from ...filters.model import Equations
 from ...filters.steady.system import spectral_radius
+from .. import limits
 from ..spec.filters import Settings
 from .calculus import is_affine, jacobian, replaced
 from .conditions import DECAYING
@@ -92,6 +94,7 @@ class Dynamics:
     def equations(self, x0: SX, P0: SX) -> Equations:
         """With white noise and every input; `colors` adds the rest."""
         context, model = self.context, self.context.model
+        self._refuse_if_huge()
         f, G, Q = self._discrete()
         hidden = [model.inputs.index(name) for name in model.hidden]
         return Equations(
@@ -113,6 +116,17 @@ class Dynamics:
             written_f=self.f,
             over_interval=lambda A: self._approximately_held(A, SX(*A.shape))[0] if model.continuous else A,
         )
+
+    def _refuse_if_huge(self) -> None:
+        """Before the derivatives are built, which could exhaust the memory."""
+        model = self.context.model
+        evaluations = _RK4_ORDER * model.substeps if model.continuous else 1
+        size = len(model.states) * (evaluations * ca.n_nodes(self.f) + ca.n_nodes(self.h))
+        if size > 2 * limits.OPERATIONS:
+            raise InputError(
+                f"model: with its derivatives, one step would take about {size:,} operations, and the limit is "
+                f"{limits.OPERATIONS:,}. Use fewer states or substeps."
+            )
 
     def _discrete(self) -> tuple[SX, SX, SX]:
         context, dt = self.context, self.context.interval
