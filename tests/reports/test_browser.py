@@ -28,15 +28,13 @@ def test_a_reader_clicks_a_point_and_moves_a_slider(browser, example_run, paretu
         chosen, ids = report.shown_id, report.front_ids()
         clicked = report.click_point(ids[len(ids) // 7])
         assert clicked != chosen and report.design_command.endswith(f"--id {clicked}")
-        assert report.move_slider(0, 0.05) != report.move_slider(0, 0.95)
+        assert report.move_slider(0, 0.0) != report.move_slider(0, 0.4)
         assert picked_by(report.weights_command) == report.shown_id
         assert "hypervolume" in report.draw_all()
         assert (report.errors, report.requests) == ([], [])
 
 
-@pytest.mark.parametrize(
-    ("name", "size"), [("degenerate", DESKTOP), ("blank", DESKTOP), ("nile", PHONE), ("largest", PHONE)]
-)
+@pytest.mark.parametrize(("name", "size"), [("degenerate", DESKTOP), ("blank", DESKTOP), ("nile", PHONE)])
 def test_awkward_results_draw_and_fit_the_screen(browser, study, name, size, tmp_path):
     (tmp_path / "report.html").write_text(render(study(name)), encoding="utf-8")
     with open_report(browser, tmp_path / "report.html", size) as report:

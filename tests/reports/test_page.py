@@ -25,3 +25,7 @@ def test_a_long_trace_is_thinned_without_hiding_its_spike(study):
     values = np.concatenate([np.array(trace.y, dtype=float) for trace in figure.data])
     assert len(values) < 50_000 and 400 in values
     assert len(render(content)) < 8_000_000
+
+
+def test_a_report_of_many_fronts_and_scenarios_stays_small(study):
+    assert len(render(study("largest")).encode()) < 8_000_000
