@@ -20,12 +20,14 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     return time.perf_counter() - start, result
 
 
-def best_time(work: Callable[[], Any], seconds: float = 1.5) -> tuple[float, Any]:
-    """The fastest of at least three calls after one to warm up, and the result."""
-    result, times = work(), list[float]()
-    while len(times) < 3 or sum(times) < seconds:
-        times.append(timed(work)[0])
-    return min(times), result
+def best_times(*works: Callable[[], Any], seconds: float = 6) -> list[float]:
+    """The fastest call of each, after one to warm up. They take turns, since a shared machine's speed drifts."""
+    for work in works:
+        work()
+    rounds = list[list[float]]()
+    while len(rounds) < 4 or np.sum(rounds) < seconds:
+        rounds.append([timed(work)[0] for work in works])
+    return np.min(rounds, axis=0).tolist()
 
 
 def same_numbers(ours: Any, theirs: Any, peer: str, tolerance: float = 1e-7) -> None:

@@ -5,16 +5,19 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import workloads
-from measuring import best_time, heading, on_one_core, row, timed
+from measuring import best_times, heading, on_one_core, row, timed
 
 from paretune import Study
 from paretune.design.examples import example_paths
 
+SIZES = ((512, 1000), (5120, 1000), (512, 10_000))
+"""Runs and steps."""
 PARETUNE = [sys.executable, "-m", "paretune"]
 # A process starts with its parent's peak memory, so a small one stands between this one and what is measured.
 MEASURED = (
@@ -33,7 +36,7 @@ def command(*arguments: object) -> tuple[float, float]:
 def threads() -> None:
     study, designs = Study(workloads.oscillator(1, runs=1024)), workloads.sound_oscillator_designs(128)
     problems = [study.problem(workers=workers) for workers in (1, 2)]
-    one, two = (best_time(lambda each=each: each.evaluate(each.variables(designs)), 4)[0] for each in problems)
+    one, two = best_times(*(partial(each.evaluate, each.variables(designs)) for each in problems), seconds=15)
     heading("Threads: 128 designs × 1,024 runs × 1,000 steps", "one, s", "two, s", "faster by")
     row(one, two, one / two)
 
@@ -41,7 +44,7 @@ def threads() -> None:
 def sizes(folder: Path) -> None:
     heading("A whole run of the oscillator, 64 designs × 3 generations", "runs", "steps", "s", "× the first", "MB")
     first = None
-    for runs, steps in ((512, 1000), (5120, 1000), (512, 10_000)):
+    for runs, steps in SIZES:
         tables = workloads.oscillator(runs=runs, steps=steps)
         tables["search"] |= {"population": 64, "generations": 3, "refine": "none"}
         (folder / "sized.toml").write_text(Study(tables).to_toml(), encoding="utf-8")
@@ -52,13 +55,11 @@ def sizes(folder: Path) -> None:
 
 def generations() -> None:
     heading("One generation of 64 designs", "runs", "steps", "s", "× the first")
-    first = None
-    for runs, steps in ((512, 1000), (5120, 1000), (512, 10_000)):
-        problem = Study(workloads.oscillator(1, runs=runs, steps=steps)).problem()
-        X = problem.variables(workloads.sound_oscillator_designs())
-        seconds = best_time(lambda problem=problem, X=X: problem.evaluate(X), 3)[0]
-        first = first or seconds
-        row(runs, steps, seconds, seconds / first)
+    problems = [Study(workloads.oscillator(1, runs=runs, steps=steps)).problem() for runs, steps in SIZES]
+    X = problems[0].variables(workloads.sound_oscillator_designs())
+    times = best_times(*(partial(each.evaluate, X) for each in problems), seconds=20)
+    for size, seconds in zip(SIZES, times, strict=True):
+        row(*size, seconds, seconds / times[0])
 
 
 def logs(folder: Path) -> None:
@@ -83,14 +84,14 @@ def states() -> None:
     heading("A dense EKF by its size, on one core", "states", "outputs", "reading and compiling, s", "step, ns")
     for size in (2, 4, 9, 15, 30, 64):
         y, designs = (
-            np.random.default_rng(0).standard_normal((20_000 // size, max(1, size // 3))),
+            np.random.default_rng(0).standard_normal((40_000 // size**2 + 20, max(1, size // 3))),
             workloads.noise_designs(),
         )
         reading, problem = timed(
             lambda size=size, y=y: workloads.dense_study(size, y.shape[1], y, nonlinear=True).problem(workers=1)
         )
         first = timed(lambda problem=problem: problem.evaluate(problem.xl[None]))[0]
-        seconds = best_time(lambda problem=problem, designs=designs: problem.evaluate(problem.variables(designs)))[0]
+        (seconds,) = best_times(partial(problem.evaluate, problem.variables(designs)), seconds=2)
         row(size, y.shape[1], reading + first, 1e9 * seconds / len(y) / len(designs))
 
 

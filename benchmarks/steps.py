@@ -4,13 +4,14 @@ import ctypes
 import subprocess
 import tempfile
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import workloads
 from filterpy.kalman import KalmanFilter
-from measuring import best_time, heading, on_one_core, row, same_numbers
+from measuring import best_times, heading, on_one_core, row, same_numbers
 from statsmodels.tsa.statespace.kalman_filter import MEMORY_CONSERVE
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter as StatsmodelsFilter
 
@@ -65,14 +66,14 @@ def in_filterpy(A: Any, C: Any, y: Any) -> Peer:
 
 def compare(work: str, problem: TuningProblem, designs: Any, steps: int, peers: Mapping[str, Peer]) -> None:
     X = problem.variables(designs)
-    seconds, (F, _) = best_time(lambda: problem.evaluate(X))
-    ours = 1e9 * seconds / steps / len(designs)
+    taken = {name: designs[:1] if name == "filterpy" else designs for name in peers}
     for name, peer in peers.items():
-        some = designs[:2] if name == "filterpy" else designs
-        seconds, found = best_time(lambda peer=peer, some=some: peer(some))
-        same_numbers(F[: len(some), 0], found, name)
-        theirs = 1e9 * seconds / steps / len(some)
-        row(work, ours, name, theirs, theirs / ours)
+        same_numbers(problem.evaluate(X)[0][: len(taken[name]), 0], peer(taken[name]), name)
+    works = [partial(problem.evaluate, X), *(partial(peer, taken[name]) for name, peer in peers.items())]
+    counts = [len(designs), *map(len, taken.values())]
+    ours, *theirs = 1e9 * np.array(best_times(*works, seconds=30)) / steps / counts
+    for name, each in zip(peers, theirs, strict=True):
+        row(work, ours, name, each, each / ours)
 
 
 def main() -> None:
