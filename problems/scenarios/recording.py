@@ -95,12 +95,11 @@ class Recording:
 
 def clock_warnings(record: Record, belief: Belief, scenario: str) -> list[str]:
     """Where the model cannot follow the log's time stamps."""
-    intervals, context, equations = intervals_of(record), belief.context, belief.equations
-    if not len(intervals):
+    context, equations = belief.context, belief.equations
+    intervals = np.empty(0) if record.nanoseconds is None else np.diff(record.nanoseconds) / 1e9
+    if not len(intervals) or intervals.max() <= _UNEVEN * intervals.min():
         return []
     spread = f"{intervals.min():.4g} s to {intervals.max():.4g} s"
-    if intervals.max() <= _UNEVEN * intervals.min():
-        return []
     if depends(equations.process_covariance, context.dt_next):
         follows = depends(equations.f, context.dt_next) or ca.is_equal(equations.f, equations.x, 2)
         fault = None if follows else "f does not use dt"

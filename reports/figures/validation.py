@@ -1,6 +1,7 @@
 """The search's figures against those on fresh data."""
 
 import math
+import re
 
 from .. import lookup
 from ..content import Content, Design, Front
@@ -13,10 +14,13 @@ def validation_figure(content: Content) -> Spec | None:
     """A panel for each objective that validation scored anew."""
     fronts = [front for front in lookup.rival_fronts(content) if any(design.validation for design in front.designs)]
     designs = [design for front in fronts for design in front.designs]
+    # A likelihood is a sum over samples, and what a log holds back has another length than what was searched.
+    from_log = any(trace.held_back_from is not None for trace in content.traces)
     panels = [
         _panel(content, fronts, objective)
         for objective in content.objectives
         if _searched(designs, objective) != lookup.values(designs, objective)
+        and not (from_log and re.search(r"\b(robust_)?nll\b", objective))
     ]
     return grid.arrange(panels, 310)
 

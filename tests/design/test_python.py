@@ -172,3 +172,8 @@ def test_a_swept_value_without_a_design_is_a_warning():
     run = Study(tables | {"scenarios": tables["scenarios"][:1]}).run(quiet=True)
     assert set(run.front["zeta"]) == {0.2, 0.5} and run.front["j2"].max() <= 10
     assert "No feasible design was found for mixed, zeta = 0.9" in " ".join(run.warnings)
+
+
+def test_a_sum_over_a_log_is_not_drawn_against_its_shorter_validation(example_run):
+    layout = open_run(example_run("cart_log")).figures()["validation"].layout
+    assert layout.xaxis.title.text == "roughness, search" and "xaxis2" not in layout

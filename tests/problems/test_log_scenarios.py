@@ -41,6 +41,8 @@ def test_a_model_that_cannot_follow_dt_gets_a_warning():
     scenarios = recorded(cart_log(stamped=True))
     fixed = cart(model={"A": [[1, 0.1], [0, 0.9]], "B": [0, 0.1]}, scenarios=scenarios, search=NLL)
     assert any("cannot follow the varying dt" in each for each in Study(fixed).check())
+    repeated = recorded(cart_log().assign(time=np.r_[0, np.arange(79)] / 10))
+    assert any("0 s to 0.1 s apart" in each for each in Study(fixed | {"scenarios": repeated}).check())
     assert Study(cart(filter={"Q": None, "Qc": "q"}, scenarios=scenarios, search=NLL)).check() == []
 
 
