@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import numpy as np
 import pandas as pd
 import workloads
 from measuring import best_times, heading, on_one_core, row, timed
+from steps import in_c
 
 from paretune import Study
 from paretune.design.examples import example_paths
@@ -36,9 +38,15 @@ def command(*arguments: object) -> tuple[float, float]:
 def threads() -> None:
     study, designs = Study(workloads.oscillator(1, runs=1024)), workloads.sound_oscillator_designs(128)
     problems = [study.problem(workers=workers) for workers in (1, 2)]
-    one, two = best_times(*(partial(each.evaluate, each.variables(designs)) for each in problems), seconds=15)
-    heading("Threads: 128 designs × 1,024 runs × 1,000 steps", "one, s", "two, s", "faster by")
-    row(one, two, one / two)
+    works = [partial(each.evaluate, each.variables(designs)) for each in problems]
+    # The same arithmetic in plain C, with nothing shared, shows what this machine's second core can give.
+    plain = in_c(workloads.simulated_runs(problems[0], "nominal")[:, :128].copy())
+    halves = np.split(np.tile(designs, (8, 1)), 2)
+    with ThreadPoolExecutor(2) as pool:
+        works += [lambda: list(map(plain, halves)), lambda: list(pool.map(plain, halves))]
+        one, two, plain_one, plain_two = best_times(*works, seconds=30)
+    heading("Threads: 128 designs × 1,024 runs × 1,000 steps", "one, s", "two, s", "faster by", "plain C, faster by")
+    row(one, two, one / two, plain_one / plain_two)
 
 
 def sizes(folder: Path) -> None:

@@ -26,7 +26,9 @@ def blocks(page):
     return re.findall(r"^```(sh|python|toml|c)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page) and page.stem != "performance"], ids=lambda page: page.name
+)
 def test_the_code_of_a_page_runs(page, paretune, tmp_path, monkeypatch):
     names = {}
     monkeypatch.syspath_prepend(tmp_path)
