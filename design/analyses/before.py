@@ -108,7 +108,7 @@ def _free_scale(tuning: Tuning) -> list[str]:
         return []
     designs = np.array([space.typical, space.typical * (1 + tuned)])
     before, after = np.broadcast_to(
-        numerical(column(Q, R), column(*symbols.values()))(designs)[..., 0], (2, Q.numel() + R.numel())
+        numerical(column(Q, R), belief.context.unknowns.vector)(designs)[..., 0], (2, Q.numel() + R.numel())
     )
     factors = after[before != 0] / before[before != 0]
     if not len(factors) or np.ptp(factors) > 1e-9 or abs(factors[0] - 1) < 1e-9:

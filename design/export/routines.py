@@ -95,8 +95,8 @@ class Routines:
             Routine("predict", {"memory": memory, **taking("interval")}, {"state": outputs["following"]}),
         ]
         self.sizes = {"state": len(inputs["state"]), "memory": len(memory)}
+        needed = {name: set(tape.needed(outputs[name])) for name in ("guess", "start")}
         self.awaited = {
-            name: [i for i, node in enumerate(inputs["first"]) if node in tape.needed(outputs[name])]
-            for name in ("guess", "start")
+            name: [i for i, node in enumerate(inputs["first"]) if node in nodes] for name, nodes in needed.items()
         }
         """The outputs whose first measurement the default guess needs, and those that the start always needs."""

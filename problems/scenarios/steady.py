@@ -22,7 +22,7 @@ from .scenario import Data, Scenario, Scores
 class SteadyScenario(Scenario):
     def __init__(self, belief: Belief, world: World) -> None:
         super().__init__(world.scenario.name)
-        self.belief, self._world = belief, world
+        self.belief = belief
         if belief.kind.steady is None:
             raise InputError(
                 f"{world.key}.kind: the {belief.kind.name} filter has no exact steady state here. "

@@ -57,7 +57,7 @@ def named_filters(spec: TuningSpec, kinds: Mapping[str, Kind], problems: Problem
             usable = (*FilterSpec.model_fields, *kinds[kind.value].keys)
             entries = {key: entry for key, entry in settings.entries.items() if key in usable}
             found.append(NamedFilter((name or kind).value, kinds[kind.value], Settings(own.table, entries)))
-            _check_keys(own if tables else shared, [kinds[kind.value]], problems)
+            _check_keys(own, [kinds[kind.value]], problems)
     if tables and len(found) == len(tables):
         _check_keys(shared, [each.kind for each in found], problems)
     check_distinct((each.name for each in found), "filters.name", problems)
