@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .filters.model import Model
     from .problems.metrics.metric import Metric
     from .problems.metrics.sample import Sample
-    from .problems.problem import TuningProblem
+    from .problems.pymoo_problem import TuningProblem
 
 __all__ = [
     "Evaluation",
@@ -46,7 +46,7 @@ _HOMES = {
     ".filters.model": ("Model",),
     ".problems.metrics.metric": ("Metric",),
     ".problems.metrics.sample": ("Sample",),
-    ".problems.problem": ("TuningProblem",),
+    ".problems.pymoo_problem": ("TuningProblem",),
 }
 
 if not TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from .design.export import applying, exporting
-from .design.runs.outcome import Outcome
+from .design.runs.run_result import RunResult
 from .design.runs.tables import comparison_table, front_table
 from .design.runs.writing import write_files
 from .filters.kind import Filter
@@ -22,50 +22,50 @@ from .reports.summary import summary_html
 class Run:
     """The fronts of a study and the chosen design. `Study.run` and `open_run` make one."""
 
-    def __init__(self, outcome: Outcome) -> None:
-        self._outcome = outcome
+    def __init__(self, result: RunResult) -> None:
+        self._result = result
 
     def __repr__(self) -> str:
         return f"{self.reason}\n{self.parameters}\n{self.comparison}"
 
     def _repr_html_(self) -> str:
-        return summary_html(self._outcome.content)
+        return summary_html(self._result.content)
 
     @property
     def front(self) -> pd.DataFrame:
         """A row for each design, as in front.csv."""
-        return front_table(self._outcome.results)
+        return front_table(self._result.results)
 
     @property
     def id(self) -> int:
         """The chosen design's, in `front`."""
-        return self._outcome.decision.id
+        return self._result.decision.id
 
     @property
     def parameters(self) -> dict[str, float]:
         """Those of the chosen design."""
-        return dict(self._outcome.decision.parameters)
+        return dict(self._result.decision.parameters)
 
     @property
     def reason(self) -> str:
         """Why it was chosen, what it gains and costs, and on which data."""
-        decision = self._outcome.decision
+        decision = self._result.decision
         return " ".join([decision.reason, *decision.tradeoffs, decision.basis])
 
     @property
     def comparison(self) -> pd.DataFrame:
         """A row for each objective: the final figures of the chosen design and the baseline, with intervals."""
-        return comparison_table(self._outcome.decision)
+        return comparison_table(self._result.decision)
 
     @property
     def warnings(self) -> list[str]:
         """On the study, the search and the chosen design."""
-        return self._outcome.warnings
+        return self._result.warnings
 
     @property
     def analyses(self) -> dict[str, pd.DataFrame]:
         """The tables of the report, by name."""
-        return {each.name: each.table.copy() for each in self._outcome.content.analyses}
+        return {each.name: each.table.copy() for each in self._result.content.analyses}
 
     def pick(
         self,
@@ -91,20 +91,20 @@ class Run:
         keys["limits"] = [limits] if isinstance(limits, str) else list(limits)
         if weights is not None:
             keys["weights"] = dict(weights) if isinstance(weights, Mapping) else list(map(float, weights))
-        return Run(self._outcome.picking(keys, id))
+        return Run(self._result.picking(keys, id))
 
     def save(self) -> None:
         """Write this choice and its report to the run's folder."""
-        self._outcome.save_choice()
+        self._result.save_choice()
 
     def report(self, path: str | Path) -> Path:
         """Write the report as one HTML file."""
-        write_files({Path(path): self._outcome.report()})
+        write_files({Path(path): self._result.report()})
         return Path(path)
 
     def figures(self) -> dict[str, Any]:
         """The report's plots as plotly figures, by name."""
-        return figures(self._outcome.content)
+        return figures(self._result.content)
 
     def export(
         self,
@@ -114,11 +114,11 @@ class Run:
         precision: Literal["double", "float"] = "double",
     ) -> list[Path]:
         """Write the chosen filter to a file or into a folder, and return the files."""
-        return exporting.export(self._outcome.deployment(), to, Path(out), precision)
+        return exporting.export(self._result.deployment(), to, Path(out), precision)
 
     def apply(self, *logs: str | Path | pd.DataFrame, scenario: str | None = None) -> pd.DataFrame:
         """Estimates, standard deviations and innovations of the chosen filter on a new log."""
-        table, found = applying.apply(self._outcome.deployment(), logs, scenario)
+        table, found = applying.apply(self._result.deployment(), logs, scenario)
         for warning in found:
             warnings.warn(warning, stacklevel=2)
         return table
@@ -132,4 +132,4 @@ def open_run(
     black_boxes: Mapping[str, BlackBox] | None = None,
 ) -> Run:
     """Open a run folder. Pass again any code of your own that the study names, to trace or deploy the filter."""
-    return Run(Outcome.open(folder, extensions_of(filters, metrics, black_boxes)))
+    return Run(RunResult.open(folder, extensions_of(filters, metrics, black_boxes)))

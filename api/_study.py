@@ -12,11 +12,11 @@ from .design.runs.running import run_study
 from .design.search.progress import Messages
 from .design.studies.from_python import load_objects
 from .design.studies.loading import load_file
-from .filters.errors import Problems
+from .filters.errors import ErrorCollector
 from .filters.kind import Filter
 from .problems.blueprint import extensions_of
 from .problems.metrics.metric import Metric
-from .problems.problem import TuningProblem
+from .problems.pymoo_problem import TuningProblem
 from .problems.scenarios.black_box import BlackBox
 from .problems.spec.names import check_known
 
@@ -67,9 +67,9 @@ class Study:
         workers: int | None = None,
     ) -> TuningProblem:
         """The tuning of one filter as a pymoo problem. The sweep is ignored."""
-        definition, problems = self._definition.using(workers=workers), Problems()
-        check_known(constants or {}, definition.spec.constants, "constant", "constants", problems)
-        problems.raise_any()
+        definition, errors = self._definition.using(workers=workers), ErrorCollector()
+        check_known(constants or {}, definition.spec.constants, "constant", "constants", errors)
+        errors.raise_any()
         return TuningProblem(definition.tuning(definition.case(filter, constants or {})))
 
     def run(
@@ -89,7 +89,7 @@ class Study:
         `algorithm` is any of pymoo's, in place of NSGA-II. `scheduler` is a Dask Client or its address.
         Raises NoFeasibleDesign if there is none. Ctrl-C saves the front so far, and is then raised again.
         """
-        outcome = run_study(
+        result = run_study(
             self._definition.using(workers=workers),
             out,
             Messages(quiet=quiet),
@@ -99,9 +99,9 @@ class Study:
             algorithm=algorithm,
             scheduler=scheduler,
         )
-        if not outcome.results.complete:
+        if not result.results.complete:
             raise KeyboardInterrupt
-        return Run(outcome)
+        return Run(result)
 
 
 def load_study(

@@ -37,10 +37,10 @@ def command(*arguments: object) -> tuple[float, float]:
 
 def threads() -> None:
     study, designs = Study(workloads.oscillator(1, runs=1024)), workloads.sound_oscillator_designs(128)
-    problems = [study.problem(workers=workers) for workers in (1, 2)]
-    works = [partial(each.evaluate, each.variables(designs)) for each in problems]
+    errors = [study.problem(workers=workers) for workers in (1, 2)]
+    works = [partial(each.evaluate, each.variables(designs)) for each in errors]
     # The same arithmetic in plain C, with nothing shared, shows what this machine's second core can give.
-    plain = in_c(workloads.simulated_runs(problems[0], "nominal")[:, :128].copy())
+    plain = in_c(workloads.simulated_runs(errors[0], "nominal")[:, :128].copy())
     halves = np.split(np.tile(designs, (8, 1)), 2)
     with ThreadPoolExecutor(2) as pool:
         works += [lambda: list(map(plain, halves)), lambda: list(pool.map(plain, halves))]
@@ -63,9 +63,9 @@ def sizes(folder: Path) -> None:
 
 def generations() -> None:
     heading("One generation of 64 designs", "runs", "steps", "s", "× the first")
-    problems = [Study(workloads.oscillator(1, runs=runs, steps=steps)).problem() for runs, steps in SIZES]
-    X = problems[0].variables(workloads.sound_oscillator_designs())
-    times = best_times(*(partial(each.evaluate, X) for each in problems), seconds=20)
+    errors = [Study(workloads.oscillator(1, runs=runs, steps=steps)).problem() for runs, steps in SIZES]
+    X = errors[0].variables(workloads.sound_oscillator_designs())
+    times = best_times(*(partial(each.evaluate, X) for each in errors), seconds=20)
     for size, seconds in zip(SIZES, times, strict=True):
         row(*size, seconds, seconds / times[0])
 

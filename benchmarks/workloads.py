@@ -30,7 +30,9 @@ def noise_designs(count: int = DESIGNS) -> Any:
 def simulated_runs(problem: TuningProblem, scenario: str) -> Any:
     """(samples, runs, measurements then truth): the very runs that the search sees."""
     runs = problem._tuning.scenarios[scenario].runs
-    groups = (np.concatenate([chunk.own for chunk in runs.chunks("search", i)]) for i in range(runs.groups("search")))
+    groups = (
+        np.concatenate([chunk.per_run for chunk in runs.chunks("search", i)]) for i in range(runs.groups("search"))
+    )
     return np.concatenate(list(groups), axis=1)
 
 
@@ -54,8 +56,8 @@ def dense_study(states: int, outputs: int, y: Any, *, nonlinear: bool) -> Study:
         "noise": {"Q": 1, "R": 1},
         "scenarios": [{"name": "data", **scenario}],
     }
-    belief = {"kind": "extended" if nonlinear else "kalman", "Q": "q", "R": "r"}
-    return Study(tables | {"filter": belief, "search": {"objectives": ["rmse" if y is None else "nll"]}})
+    setup = {"kind": "extended" if nonlinear else "kalman", "Q": "q", "R": "r"}
+    return Study(tables | {"filter": setup, "search": {"objectives": ["rmse" if y is None else "nll"]}})
 
 
 def radar_track(samples: int = 5000) -> Any:
@@ -79,7 +81,7 @@ def radar_study(y: Any) -> Study:
         "h": ["px", "py", "hypot(px, py)", "atan2(py, px)", "(px*vx + py*vy)/hypot(px, py)"],
         "G": [["dt**2/2", 0], [0, "dt**2/2"], ["dt", 0], [0, "dt"]],
     }
-    belief = {"kind": "extended", "Q": "q", "R": [f"r*{each}" for each in RADAR_R], "x0": [40, 0, 0, 2]}
+    setup = {"kind": "extended", "Q": "q", "R": [f"r*{each}" for each in RADAR_R], "x0": [40, 0, 0, 2]}
     scenario = {"name": "track", "kind": "log", "logs": [{"file": pd.DataFrame(y, columns=model["outputs"])}]}
-    tables = {"parameters": NOISES, "model": model, "filter": belief, "scenarios": [scenario]}
+    tables = {"parameters": NOISES, "model": model, "filter": setup, "scenarios": [scenario]}
     return Study(tables | {"search": {"objectives": ["nll"]}})

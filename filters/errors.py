@@ -16,7 +16,7 @@ class InputError(ValueError):
         return "\n".join(self.problems)
 
 
-class Problems:
+class ErrorCollector:
     """Gathers input errors, so that the user sees them all at once."""
 
     def __init__(self) -> None:

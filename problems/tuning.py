@@ -7,47 +7,46 @@ from functools import cached_property
 import numpy as np
 
 from ..filters.arrays import Array
-from .assessment import Assessment
 from .blueprint import Blueprint
-from .building import Builder
-from .ceiling import below_ceilings
-from .goals import Goal, bound_goal, parsed_goals, parsed_objective
 from .metrics.metric import Request
+from .objective_values import Assessment, Goal, bound_goal, parsed_goals, parsed_objective
 from .parameters import Space
+from .scenarios.builder import Builder
 from .scenarios.sampled import SampledScenario
 from .scenarios.scenario import Data
 from .scenarios.steady import SteadyScenario
 from .scenarios.threads import available_cores
 from .symbolic.calculus import numerical
+from .symbolic.ceiling import below_ceilings
 
 
 class Tuning:
     def __init__(self, blueprint: Blueprint, workers: int | None = None) -> None:
         self.blueprint, self.workers = blueprint, workers or available_cores()
         self.builder = builder = Builder(blueprint, self.workers)
-        objectives, self.limits = parsed_goals(blueprint, builder.problems)
+        objectives, self.limits = parsed_goals(blueprint, builder.errors)
         self.scenarios = {scenario.name: scenario for scenario in builder.scenarios()}
         self.goals: dict[str, Goal] = {}
         for key, objective in objectives.items():
-            with builder.problems.gathering():
+            with builder.errors.gathering():
                 self.goals[objective.text] = bound_goal(objective, key, list(self.scenarios.values()))
-        builder.problems.raise_any()
+        builder.errors.raise_any()
         self.objectives = blueprint.objectives
-        self.beliefs = {
-            name: scenario.belief
+        self.setups = {
+            name: scenario.setup
             for name, scenario in self.scenarios.items()
             if isinstance(scenario, SteadyScenario | SampledScenario)
         }
-        parameters = builder.unknowns.vector
+        parameters = builder.tunables.vector
         self._conditions = [(each, numerical(each.value, parameters)) for each in builder.conditions]
 
     @cached_property
     def space(self) -> Space:
-        return below_ceilings(self.builder.unknowns.space, self.beliefs.values())
+        return below_ceilings(self.builder.tunables.space, self.setups.values())
 
     def rows(self, *designs: Mapping[str, float]) -> Array:
         """Designs by name, as the rows that `assess` takes."""
-        return np.array([[design[name] for name in self.builder.unknowns.symbols] for design in designs])
+        return np.array([[design[name] for name in self.builder.tunables.symbols] for design in designs])
 
     @property
     def has_fresh_data(self) -> bool:
@@ -63,16 +62,16 @@ class Tuning:
     @property
     def starts(self) -> Array:
         """Designs worth trying first: the baseline, and any that the filter itself proposes."""
-        known = self.builder.unknowns.starts
+        known = self.builder.tunables.starts
         designs = np.tile(self.space.typical, (1 + max(map(len, known.values()), default=0), 1))
         for name, values in known.items():
             designs[1:, self.space.names.index(name)] = values
         return designs
 
-    def smoothed(self) -> "Tuning":
+    def surrogate(self) -> "Tuning":
         """Its figures guide a local search, and are never reported."""
         other = copy.copy(self)
-        other.scenarios = {name: scenario.smoothed() for name, scenario in self.scenarios.items()}
+        other.scenarios = {name: scenario.surrogate() for name, scenario in self.scenarios.items()}
         return other
 
     def goal(self, text: str, key: str) -> Goal:

@@ -67,7 +67,7 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Track:
+class EstimateSeries:
     """One design over one run. NaN marks what is missing, or what follows a divergence."""
 
     estimate: NDArray[Any]
@@ -96,8 +96,8 @@ class Trace:
     outputs: list[str]
     truth: NDArray[Any] | None
     """(samples, states); NaN where it is not known."""
-    chosen: Track
-    baseline: Track | None
+    chosen: EstimateSeries
+    baseline: EstimateSeries | None
     held_back_from: float | None = None
     """The time from which the search saw nothing."""
 

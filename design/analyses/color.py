@@ -22,9 +22,9 @@ def _applies(definition: Definition, case: Case) -> bool:
 def _scored(
     definition: Definition, case: Case, parameters: Mapping[str, float], color: float, believed: float | None
 ) -> list[float]:
-    belief = None if believed is None else {"color": believed}
-    tuning = varied(definition, case, noise={"color": color}, belief=belief)
-    figures = tuning.assess(tuning.rows(parameters), "validation").figures
+    filter_keys = None if believed is None else {"color": believed}
+    tuning = varied(definition, case, noise={"color": color}, filter_keys=filter_keys)
+    figures = tuning.assess(tuning.rows(parameters), "validation").metrics
     return [float(figures[text].value[0]) for text in tuning.objectives]
 
 

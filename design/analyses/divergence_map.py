@@ -30,7 +30,7 @@ def divergence_map(definition: Definition, case: Case, parameters: Mapping[str, 
     tuning = varied(definition, case, only=only, further_parameters={stand_ins[name]: axes[name] for name in axes})
     cells = list(product(*axes.values()))
     designs = [{**parameters, **dict(zip(stand_ins.values(), cell, strict=True))} for cell in cells]
-    rates = tuning.assess(tuning.rows(*designs), "validation").figures[only[1]].value
+    rates = tuning.assess(tuning.rows(*designs), "validation").metrics[only[1]].value
     table = side_by_side(pd.DataFrame(cells, columns=list(axes)), pd.DataFrame({only[1]: rates}))
     untold = f" The filter is not told of {' and '.join(grid.plant)}." if grid.plant else ""
     text = f"The share of fresh runs of {scenario.name} in which the chosen design diverges.{untold}"

@@ -71,7 +71,7 @@ def _exact(definition: Definition, case: Case, scenario: ScenarioSpec, designs: 
     settings, parts = definition.spec.analyses, []
     for noise in ({}, {"R": 0}):
         tuning = varied(definition, case, noise=noise, only=(scenario, "j2"))
-        parts.append(tuning.assess(tuning.rows(*designs)).figures["j2"].value)
+        parts.append(tuning.assess(tuning.rows(*designs)).metrics["j2"].value)
     whole, from_process = parts
     levels = 1 + settings.noise_spread * np.random.default_rng(definition.seed).uniform(
         -1, 1, (2, settings.noise_draws)

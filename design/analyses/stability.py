@@ -24,9 +24,9 @@ _PLOTTED = 300
 def stability(tuning: Tuning, designs: Mapping[str, Array]) -> list[Analysis]:
     """For designs by label, the chosen one first, in the first simulation."""
     simulation = next((each for each in tuning.scenarios.values() if isinstance(each, Simulation)), None)
-    if simulation is None or not simulation.belief.kind.factored:
+    if simulation is None or not simulation.setup.kind.factored:
         return []
-    equations = simulation.belief.equations
+    equations = simulation.setup.equations
     if equations.x.numel() > equations.own:  # coloured noise leaves r = 0, and the bound divides by it
         return []
     with np.errstate(all="ignore"):
@@ -49,9 +49,9 @@ def stability(tuning: Tuning, designs: Mapping[str, Array]) -> list[Analysis]:
 
 
 def _probe(simulation: Simulation, sample: Sample) -> dict[str, SX]:
-    belief, world = simulation.belief, simulation.world
-    context, equations = belief.context, belief.equations
-    B = jacobian(equations.f, context.u) if belief.options["B"] is None else belief.options["B"]
+    setup, world = simulation.setup, simulation.world
+    context, equations = setup.context, setup.equations
+    B = jacobian(equations.f, context.u) if setup.options["B"] is None else setup.options["B"]
     found = {"P": sample.covariance, "x": sample.truth, "u": sample.inputs, "e": sample.error}
     believed = {
         "A": equations.F,
@@ -71,7 +71,7 @@ def _probe(simulation: Simulation, sample: Sample) -> dict[str, SX]:
 
 
 def _measure(simulation: Simulation, values: Array) -> tuple[dict[str, float], pd.DataFrame] | None:
-    model, shapes = simulation.belief.context.model, dict[str, tuple[int, int]]()
+    model, shapes = simulation.setup.context.model, dict[str, tuple[int, int]]()
     n, m = len(model.states), len(model.outputs)
 
     def probe(sample: Sample) -> dict[str, SX]:

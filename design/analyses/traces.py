@@ -12,7 +12,7 @@ from ...problems.scenarios.log import LogScenario
 from ...problems.scenarios.sampled import SampledScenario
 from ...problems.scenarios.steady import SteadyScenario
 from ...problems.tuning import Tuning
-from ...reports.content import Response, Trace, Track
+from ...reports.content import EstimateSeries, Response, Trace
 
 _MOST_SCENARIOS = 6
 _FREQUENCIES = 400
@@ -38,13 +38,13 @@ def _with_consistency(sample: Sample) -> dict[str, SX]:
     }
 
 
-def _track(scenario: SampledScenario, values: Array) -> tuple[Track, Array, Array]:
+def _track(scenario: SampledScenario, values: Array) -> tuple[EstimateSeries, Array, Array]:
     """And the time and the truth."""
     trace = scenario.trace(values, _with_consistency)
     run = {name: table[:, 0] for name, table in trace.items()}
     for name in ("estimate", "deviation", "innovation", "nis", "nees"):
         run[name][run["diverged"]] = np.nan
-    track = Track(
+    track = EstimateSeries(
         estimate=run["estimate"],
         deviation=run["deviation"],
         innovation=run["innovation"] / run["innovation deviation"],
@@ -60,7 +60,7 @@ def _track(scenario: SampledScenario, values: Array) -> tuple[Track, Array, Arra
 def traces(tuning: Tuning, chosen: Array, baseline: Array | None) -> list[Trace]:
     found = []
     for scenario in [each for each in tuning.scenarios.values() if isinstance(each, SampledScenario)][:_MOST_SCENARIOS]:
-        (track, time, truth), context = _track(scenario, chosen), scenario.belief.context
+        (track, time, truth), context = _track(scenario, chosen), scenario.setup.context
         counted = not context.stamps and context.model.dt == 1
         held_back = None
         if isinstance(scenario, LogScenario) and scenario.has_fresh_data:
@@ -85,7 +85,7 @@ def traces(tuning: Tuning, chosen: Array, baseline: Array | None) -> list[Trace]
 def responses(tuning: Tuning, chosen: Array, baseline: Array | None) -> list[Response]:
     found, angle = [], np.geomspace(1e-4, np.pi, _FREQUENCIES)
     for scenario in [each for each in tuning.scenarios.values() if isinstance(each, SteadyScenario)][:_MOST_SCENARIOS]:
-        context, ceiling = scenario.belief.context, scenario.belief.kind.ceiling
+        context, ceiling = scenario.setup.context, scenario.setup.kind.ceiling
         requests = [goal.objective.request for goal in tuning.goals.values() if goal.objective.request.metric == "jinf"]
         rows = scenario.rows(requests[0]) if requests else list(range(len(context.model.states)))
         system, _, error = scenario.solved(chosen[None])

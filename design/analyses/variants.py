@@ -19,7 +19,7 @@ def varied(
     case: Case,
     *,
     noise: Mapping[str, Any] | None = None,
-    belief: Mapping[str, Any] | None = None,
+    filter_keys: Mapping[str, Any] | None = None,
     only: tuple[ScenarioSpec, str] | None = None,
     further_parameters: Mapping[str, Sequence[float]] | None = None,
 ) -> Tuning:
@@ -36,7 +36,7 @@ def varied(
         parameters[name] = ParameterSpec.model_construct(low=min(values), high=max(values))
     changes = {
         "noise": spec.noise.model_copy(update=noise),
-        "filter": FilterSpec.model_validate(keys | dict(belief or {})),
+        "filter": FilterSpec.model_validate(keys | dict(filter_keys or {})),
         "filters": [],
         "parameters": parameters,
         "scenarios": [only[0]] if only else [each for each in spec.scenarios if each.name in used],

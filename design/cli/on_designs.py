@@ -9,7 +9,7 @@ from ..export import applying, exporting
 from ..export.deployment import Deployment
 from ..runs.evaluating import design_of
 from ..runs.folder import Folder
-from ..runs.outcome import Outcome
+from ..runs.run_result import RunResult
 from ..runs.writing import csv_text, write_files
 from ..search.progress import Messages
 from .arguments import assigned
@@ -26,10 +26,10 @@ def deployed(source: str, settings: list[str] | None, filter_name: str | None) -
         if not settings:
             Messages(quiet=False).warn(f"{source} is a study, not a run, so this is its baseline design.")
         return deployment
-    outcome = Outcome.open(path, Extensions())
+    result = RunResult.open(path, Extensions())
     if settings or filter_name:
         raise InputError(f"{source}: --set and --filter go with a study. Choose a run's design with `paretune pick`.")
-    return outcome.deployment()
+    return result.deployment()
 
 
 def export(deployment: Deployment, to: str, out: Path, precision: str) -> None:

@@ -7,7 +7,7 @@ from ...problems.blueprint import Extensions
 from ...reports.comparison import compare
 from ...reports.lookup import front_label
 from ..runs.folder import Folder
-from ..runs.outcome import Outcome
+from ..runs.run_result import RunResult
 from ..search.progress import Messages
 from .on_studies import loaded
 from .printing import show, show_table
@@ -16,27 +16,27 @@ from .printing import show, show_table
 def run(study: str, out: Path, workers: int | None, **options: Any) -> None:
     from ..runs.running import run_study
 
-    outcome = run_study(loaded(study).using(workers=workers), out, Messages(quiet=False), **options)
-    _summary(outcome, Folder(out))
-    if not outcome.results.complete:
+    result = run_study(loaded(study).using(workers=workers), out, Messages(quiet=False), **options)
+    _summary(result, Folder(out))
+    if not result.results.complete:
         raise KeyboardInterrupt
 
 
 def pick(path: Path, given: dict[str, Any], number: int | None) -> None:
-    outcome = Outcome.open(path, Extensions()).picking(given, number)
-    outcome.save_choice()
-    for warning in outcome.decision.warnings:
+    result = RunResult.open(path, Extensions()).picking(given, number)
+    result.save_choice()
+    for warning in result.decision.warnings:
         Messages(quiet=False).warn(warning)
-    _summary(outcome, Folder(path))
+    _summary(result, Folder(path))
 
 
 def report(path: Path) -> None:
-    Outcome.open(path, Extensions()).save_choice()
+    RunResult.open(path, Extensions()).save_choice()
     show(f"Report: {Folder(path).report}")
 
 
-def _summary(outcome: Outcome, folder: Folder) -> None:
-    content, decision = outcome.content, outcome.decision
+def _summary(result: RunResult, folder: Folder) -> None:
+    content, decision = result.content, result.decision
     comparison = compare(content)
     show(content.title)
     for front in content.fronts:

@@ -76,7 +76,7 @@ def _show_scenarios(definition: Definition) -> None:
         size = f", {spec.runs:,} runs of {spec.steps:,} steps" if spec.kind == "simulation" else ""
         show(f"\nScenario {spec.name}: {spec.kind}{size}")
         if isinstance(scenario := scenarios[spec.name], LogScenario):
-            for record in filter(None, definition.logs[spec.name]):
-                show_table([line] for line in record.summary)
+            for recording in filter(None, definition.logs[spec.name]):
+                show_table([line] for line in recording.summary)
             held = scenario.spans["final"].last - scenario.spans["validation"].first
             show(f"  Held back: {held:,} samples." if scenario.has_fresh_data else "  Nothing is held back.")

@@ -11,8 +11,8 @@ from ...filters.errors import InputError, suggestion
 from ...problems.logs.sources import Sources
 from ...problems.logs.spelling import positions_of
 from ...problems.metrics.sample import Sample
+from ...problems.scenarios.kernel_inputs import stamps_of
 from ...problems.scenarios.log import Logs, LogScenario
-from ...problems.scenarios.recording import stamps_of
 from ...problems.scenarios.sampled import Scoring
 from ...problems.spec.logs import LogSpec
 from ...problems.spec.scenarios import ScenarioSpec
@@ -35,17 +35,19 @@ def apply(
     names = [f"DataFrame {i}" if isinstance(log, pd.DataFrame) else str(log) for i, log in enumerate(logs, 1)]
     frames = {name: log for name, log in zip(names, logs, strict=True) if isinstance(log, pd.DataFrame)}
     entries, model = _entries(deployment, names, frames, scenario), deployment.model
-    record = read_entries(entries, model, Path(), frames, "log")
-    belief, spec = deployment.belief(stamps_of(record)), ScenarioSpec(name="the log", kind="log")
-    run = LogScenario(spec, "log", Logs(record), belief, Scoring(spec, "log", belief), {}, 1)
+    recording = read_entries(entries, model, Path(), frames, "log")
+    setup, spec = deployment.setup(stamps_of(recording)), ScenarioSpec(name="the log", kind="log")
+    run = LogScenario(spec, "log", Logs(recording), setup, Scoring(spec, "log", setup), {}, 1)
     trace = {name: table[:, 0] for name, table in run.trace(deployment.values, _probe).items()}
     warnings = list(run.warnings)
     if trace["diverged"].any():
         warnings.append(f"The filter diverged at sample {trace['diverged'].argmax() + 1:,}.")
     clock = {"t": trace["t"][:, 0]}
-    if record.nanoseconds is not None:
+    if recording.nanoseconds is not None:
         clock |= (
-            {"date": record.nanoseconds.astype("datetime64[ns]")} if record.dated else {"stamp_ns": record.nanoseconds}
+            {"date": recording.nanoseconds.astype("datetime64[ns]")}
+            if recording.dated
+            else {"stamp_ns": recording.nanoseconds}
         )
     parts = [
         pd.DataFrame(clock),
@@ -55,7 +57,7 @@ def apply(
         pd.DataFrame(trace["innovation deviation"], columns=[f"{name}_innovation_sd" for name in model.outputs]),
         pd.DataFrame(trace["extras"], columns=run.graph.extras),
     ]
-    if belief.gate is not None:
+    if setup.gate is not None:
         parts.append(
             pd.DataFrame(trace["rejected"].astype(np.int8), columns=[f"{name}_rejected" for name in model.outputs])
         )

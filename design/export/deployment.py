@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from ...filters.errors import InputError
-from ...problems.scenarios.recording import stamps_of
-from ...problems.symbolic.belief import Belief
+from ...problems.scenarios.kernel_inputs import stamps_of
 from ...problems.symbolic.context import Stamps
+from ...problems.symbolic.filter_setup import FilterSetup
 from ..studies.definition import Case, Definition
 
 LONGEST_INTERVAL = 64
@@ -23,7 +23,7 @@ class Deployment:
         self.stamps = stamps_of(*(logs.search for logs in definition.logs.values()))
         """None unless it was tuned on time stamps, and so takes dt at each step."""
 
-    def belief(self, other: Stamps | None = None) -> Belief:
+    def setup(self, other: Stamps | None = None) -> FilterSetup:
         """`other` is the clock of a log that the filter is to run on."""
         first, *rest = (each.constants for each in self.definition.spec.scenarios)
         common = {name: value for name, value in first.items() if all(each.get(name) == value for each in rest)}
@@ -32,4 +32,4 @@ class Deployment:
             typical = known[0].typical
             stamps = Stamps(typical, max(LONGEST_INTERVAL * typical, *(each.longest for each in known)))
         builder = self._tuning.builder
-        return builder.belief(builder.overridden(common, "constants"), stamps)
+        return builder.setup(builder.overridden(common, "constants"), stamps)

@@ -84,7 +84,7 @@ def _described(deployment: Deployment) -> dict[str, Any]:
         "format": 1,
         "title": definition.spec.title,
         "filter": deployment.name,
-        "kind": deployment.belief().kind.name,
+        "kind": deployment.setup().kind.name,
         "parameters": deployment.parameters,
         "constants": deployment.constants,
         "matrices": matrices,

@@ -18,9 +18,9 @@ def _rows(matrix: Array) -> Any:
 @np.errstate(all="ignore")
 def gains_and_matrices(deployment: Deployment) -> tuple[dict[str, Any], dict[str, Any]]:
     """The gains are those of the steady state, and empty for a filter that has none."""
-    belief, values = deployment.belief(), deployment.values[None]
-    context, equations, system = belief.context, belief.equations, belief.linearized(values)
-    constant, known = is_linear_and_constant(equations, context), belief.known_inputs
+    setup, values = deployment.setup(), deployment.values[None]
+    context, equations, system = setup.context, setup.equations, setup.linearized(values)
+    constant, known = is_linear_and_constant(equations, context), setup.known_inputs
     matrices: dict[str, Any] = {
         "states": list(system.labels),
         "inputs": [deployment.model.inputs[i] for i in known],
@@ -33,17 +33,17 @@ def gains_and_matrices(deployment: Deployment) -> tuple[dict[str, Any], dict[str
     for name, start in (("x0", equations.x0), ("P0", equations.P0)):
         numbers = None
         if not depends(start, context.first):
-            numbers = numerical(context.at_rest(start, equations.x, equations.x0), context.unknowns.vector)(values)[0]
+            numbers = numerical(context.at_rest(start, equations.x, equations.x0), context.tunables.vector)(values)[0]
         matrices[name] = None if numbers is None else _rows(numbers[:, 0] if name == "x0" else numbers)
     options = {name: _rows(value[0]) for name, value in system.options.items()}
     matrices["options"] = {
-        name: value[0][0] if belief.kind.keys[name].type == "number" else value for name, value in options.items()
+        name: value[0][0] if setup.kind.keys[name].type == "number" else value for name, value in options.items()
     }
     gains: dict[str, Any] = {}
-    if constant and belief.kind.steady and (observer := belief.kind.steady(system)).exists[0]:
+    if constant and setup.kind.steady and (observer := setup.kind.steady(system)).exists[0]:
         gains["predictor_gain"], matrices["P_steady"] = _rows(observer.K[0]), _rows(observer.P[0])
         if observer.filter_gain is not None:
             gains["filter_gain"] = _rows(observer.filter_gain[0])
-        if belief.starts_steady:
+        if setup.starts_steady:
             matrices["P0"] = matrices["P_steady"]
     return gains, matrices

@@ -29,9 +29,9 @@ class Routine:
 
 class Routines:
     def __init__(self, deployment: Deployment) -> None:
-        belief, model = deployment.belief(), deployment.model
-        context, n, m = belief.context, len(model.states), len(model.outputs)
-        self.inputs = [model.inputs[i] for i in belief.known_inputs]
+        setup, model = deployment.setup(), deployment.model
+        context, n, m = setup.context, len(model.states), len(model.outputs)
+        self.inputs = [model.inputs[i] for i in setup.known_inputs]
         self.dt, self.takes_dt = context.typical_dt(deployment.values), deployment.stamps is not None
         sizes = {
             "guess": n,
@@ -43,18 +43,18 @@ class Routines:
             "interval": 1,
         }
         given = {name: SX.sym(name, size) for name, size in sizes.items()}
-        graph = FilterGraph(belief, given["guess"])
+        graph = FilterGraph(setup, given["guess"])
         self.extras, given["state"] = graph.extras, graph.state
         u = SX.zeros(len(model.inputs))
-        for position, row in enumerate(belief.known_inputs):
+        for position, row in enumerate(setup.known_inputs):
             u[row] = given["u"][position]
         t, dt = ca.vertsplit(given["clock"])
         feed = Feed(given["y"], given["present"], u, t, dt, given["interval"], given["first"])
         numbers = graph.designs(deployment.values[None])[0]
         if not np.isfinite(numbers).all():
-            raise InputError(f"this design cannot be deployed: {why_no_steady_state(belief, deployment.values)}.")
+            raise InputError(f"this design cannot be deployed: {why_no_steady_state(setup, deployment.values)}.")
         design = column(*numbers, given["guess"])
-        step, fixed = graph.step(design, feed), column(context.unknowns.vector, context.first)
+        step, fixed = graph.step(design, feed), column(context.tunables.vector, context.first)
         results = {
             "x": step.estimate,
             "P": step.covariance.T,
@@ -64,9 +64,9 @@ class Routines:
             "extras": step.extras,
         }
         computed = {
-            "guess": replaced(belief.equations.x0[:n], fixed, column(*deployment.values, given["first"])),
+            "guess": replaced(setup.equations.x0[:n], fixed, column(*deployment.values, given["first"])),
             "start": graph.start(design, feed),
-            "following": step.following,
+            "next_state": step.next_state,
             **results,
         }
         self.tape = tape = Tape(list(given.values()), [column(each) for each in computed.values()])
@@ -77,9 +77,9 @@ class Routines:
         late = tape.reached(inputs["interval"])
         if any(node in late for name in results for node in outputs[name]):
             raise InputError("the filter's estimate depends on the time to the next sample, which is not known in use.")
-        pending = [node for node in tape.needed(outputs["following"]) if node in late]
+        pending = [node for node in tape.needed(outputs["next_state"]) if node in late]
         carried = {
-            *outputs["following"],
+            *outputs["next_state"],
             *(each for node in pending for each in tape.nodes[node].arguments),
         } - late
         memory = sorted(node for node in carried if tape.nodes[node].operation != "constant")
@@ -92,7 +92,7 @@ class Routines:
             Routine("default_guess", taking("first"), {"guess": outputs["guess"]}),
             Routine("start", taking("guess", "first", "u"), {"state": outputs["start"]}),
             Routine("update", taking("state", "y", "present", "u", "clock"), {"memory": memory, **shown}),
-            Routine("predict", {"memory": memory, **taking("interval")}, {"state": outputs["following"]}),
+            Routine("predict", {"memory": memory, **taking("interval")}, {"state": outputs["next_state"]}),
         ]
         self.sizes = {"state": len(inputs["state"]), "memory": len(memory)}
         needed = {name: set(tape.needed(outputs[name])) for name in ("guess", "start")}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from ...filters.errors import InputError, Problems
+from ...filters.errors import ErrorCollector, InputError
 from ...problems.blueprint import Extensions
 from ...problems.logs import storage
 from ...problems.scenarios.log import Logs
@@ -87,8 +87,8 @@ class Folder:
             for path in (self.checkpoint, self.results, self.design, self.front, self.report, *stale):
                 path.unlink(missing_ok=True)
         write_files({self.manifest: manifest.text()})
-        records = [record for logs in definition.logs.values() for record in filter(None, logs)]
-        stored = {self._log(storage.digest(record)): storage.to_bytes(record) for record in records}
+        recordings = [recording for logs in definition.logs.values() for recording in filter(None, logs)]
+        stored = {self._log(storage.digest(recording)): storage.to_bytes(recording) for recording in recordings}
         write_files({**stored, self.study: definition.text})
 
     def refuse_changes(self, definition: Definition, manifest: Manifest) -> None:
@@ -107,11 +107,11 @@ class Folder:
             )
 
     def read_definition(self, extensions: Extensions, workers: int | None) -> Definition:
-        manifest, text, problems = self.read_manifest(), study_text(self.study), Problems()
-        with problems.gathering():
-            spec, _ = checked_study(study_tables(text, "TOML"), problems)
-        if problems.found:
-            raise InputError(*(f"{self.study}: {problem}" for problem in problems.found))
+        manifest, text, errors = self.read_manifest(), study_text(self.study), ErrorCollector()
+        with errors.gathering():
+            spec, _ = checked_study(study_tables(text, "TOML"), errors)
+        if errors.found:
+            raise InputError(*(f"{self.study}: {problem}" for problem in errors.found))
         logs = {}
         for name, digests in manifest.logs.items():
             paths = [self._log(digest) for digest in digests]

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from ...problems.metrics.objectives import Limit
-from ...problems.problem import Evaluate, evaluated
+from ...problems.pymoo_problem import Evaluate, evaluated
 from ...problems.tuning import Tuning
 from ...reports.content import Front
 from ...reports.formatting import assignments
 from ...reports.lookup import front_label
-from ..analyses.before import diagnose
+from ..analyses.study_checks import diagnose
 from ..errors import NoFeasibleDesign
 from ..search.cluster import OnCluster
 from ..search.progress import Messages
@@ -105,7 +105,7 @@ class FrontFinder:
                 )
             return front
         if space.baseline is not None:
-            figures = tuning.assess(space.baseline[None]).figures
+            figures = tuning.assess(space.baseline[None]).metrics
             F = np.vstack([F, [figures[text].value[0] for text in tuning.objectives]])
             values, ids = np.vstack([values, space.baseline]), [*ids, None]
         limits = [Limit.parse(text, "select.limits") for text in self.definition.spec.select.limits]

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ...filters.arrays import Array
-from ...problems.problem import Evaluate
+from ...problems.pymoo_problem import Evaluate
 from .writing import writing
 
 

@@ -11,13 +11,13 @@ from ...filters.errors import InputError
 from ..search.cluster import connected
 from ..search.progress import Messages
 from ..studies.definition import Definition
-from .deciding import decide
+from .decision import decide
 from .folder import Folder, manifest_of
+from .front_results import results_of
 from .fronts import FrontFinder, diagnosis, provenance
 from .journal import Journal
-from .outcome import Outcome
 from .records import Manifest, Results
-from .summing_up import results_of
+from .run_result import RunResult
 from .writing import write_files
 
 
@@ -31,7 +31,7 @@ def run_study(
     force: bool = False,
     algorithm: Any = None,
     scheduler: Any = None,
-) -> Outcome:
+) -> RunResult:
     """After Ctrl-C the outcome is saved as usual, and its results are not `complete`."""
     if resume and (force or out is None):
         raise InputError("resume: it continues the run in a folder. Name that folder, and leave out force.")
@@ -51,7 +51,7 @@ def run_study(
             stack.enter_context(folder.locked())
             if _claim(folder, definition, manifest, resume=resume, force=force):
                 messages.say(f"{folder.path} is finished already.")
-                return Outcome.open(folder.path, definition.extensions, definition.workers)
+                return RunResult.open(folder.path, definition.extensions, definition.workers)
             journal = stack.enter_context(closing(Journal(folder.checkpoint)))
         for warning in warnings:
             messages.warn(warning)
@@ -62,27 +62,27 @@ def run_study(
         about = provenance(definition, manifest.algorithm)
         summed_up = partial(results_of, definition, fronts, warnings + finder.warnings, about)
         try:
-            outcome = _decided(definition, summed_up(complete=not finder.interrupted), folder)
+            result = _decided(definition, summed_up(complete=not finder.interrupted), folder)
         except KeyboardInterrupt:
             if finder.interrupted:
                 raise
-            outcome = _decided(definition, summed_up(complete=False), folder)
+            result = _decided(definition, summed_up(complete=False), folder)
         if folder:
-            outcome.write_front(folder)
-            outcome.write_choice(folder)
-            state = "finished" if outcome.results.complete else "interrupted"
+            result.write_front(folder)
+            result.write_choice(folder)
+            state = "finished" if result.results.complete else "interrupted"
             write_files({folder.manifest: manifest.model_copy(update={"state": state}).text()})
-    if folder and outcome.results.complete:
+    if folder and result.results.complete:
         folder.checkpoint.unlink(missing_ok=True)
-    for warning in outcome.warnings:
+    for warning in result.warnings:
         if warning not in warnings:
             messages.warn(warning)
-    return outcome
+    return result
 
 
-def _decided(definition: Definition, results: Results, folder: Folder | None) -> Outcome:
+def _decided(definition: Definition, results: Results, folder: Folder | None) -> RunResult:
     decision, _ = decide(definition, results, definition.spec.select, None, runnable=True)
-    return Outcome(definition, results, decision, folder)
+    return RunResult(definition, results, decision, folder)
 
 
 def _claim(folder: Folder, definition: Definition, manifest: Manifest, *, resume: bool, force: bool) -> bool:

@@ -4,25 +4,24 @@ import math
 from collections.abc import Mapping, Sequence
 
 from ...filters.arrays import Array
-from ...problems.assessment import Assessment
-from ...problems.goals import Goal
-from ...problems.metrics.figures import Figures
+from ...problems.metrics.values import MetricValues
+from ...problems.objective_values import Assessment, Goal
 from ...problems.tuning import Tuning
 from ...reports.content import Design, Score
 
 
-def score_of(figures: Figures, row: int) -> Score:
+def score_of(figures: MetricValues, row: int) -> Score:
     value, low, high = (float(part[row]) for part in figures)
     return Score(value, low, high) if math.isfinite(value + low + high) else Score(value)
 
 
 def objective_scores(assessment: Assessment, row: int) -> dict[str, Score]:
-    return {text: score_of(assessment.figures[text], row) for text in assessment.objectives}
+    return {text: score_of(assessment.metrics[text], row) for text in assessment.objectives}
 
 
 def scenario_scores(assessment: Assessment, row: int) -> dict[str, dict[str, Score]]:
     return {
-        name: {str(request): score_of(figures, row) for request, figures in scores.figures.items()}
+        name: {str(request): score_of(figures, row) for request, figures in scores.metrics.items()}
         for name, scores in assessment.scores.items()
     }
 

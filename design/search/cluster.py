@@ -12,7 +12,7 @@ import numpy as np
 from ...filters.arrays import Array
 from ...filters.errors import InputError
 from ...problems.blueprint import Blueprint
-from ...problems.problem import evaluated
+from ...problems.pymoo_problem import evaluated
 from ...problems.scenarios.threads import slices
 from ...problems.tuning import Tuning
 

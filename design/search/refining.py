@@ -8,7 +8,7 @@ from scipy.special import logsumexp
 
 from ...filters.arrays import Array
 from ...problems.parameters import Space
-from ...problems.problem import Evaluate
+from ...problems.pymoo_problem import Evaluate
 from .archive import Archive, positions
 from .descent import Box, constrained_descent, free_descent
 

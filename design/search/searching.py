@@ -9,7 +9,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from ...filters.arrays import Array
-from ...problems.problem import Evaluate, TuningProblem, evaluated
+from ...problems.pymoo_problem import Evaluate, TuningProblem, evaluated
 from ...problems.scenarios.steady import SteadyScenario
 from ...problems.tuning import Tuning
 from ..studies.schema import SearchSpec
@@ -75,7 +75,7 @@ class Search:
             refiner = Refiner(self._evaluate, self.archive, space)
             refiner.ends()
             if self._refine == "front":
-                refiner.front(4 * self._size, partial(evaluated, self._tuning.smoothed()))
+                refiner.front(4 * self._size, partial(evaluated, self._tuning.surrogate()))
 
     def front(self) -> tuple[Array, Array]:
         """Parameter values and objectives, in order of the first objective."""

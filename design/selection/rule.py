@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...filters.arrays import Array
-from ...filters.errors import Problems, suggestion
+from ...filters.errors import ErrorCollector, suggestion
 from ...problems.metrics.objectives import Limit
 from ...problems.spec.names import check_known
 from ..studies.definition import Definition
@@ -29,48 +29,48 @@ class Rule:
 
     @classmethod
     def of(cls, spec: SelectSpec, definition: Definition, prefix: str = "") -> "Rule":
-        problems, objectives, limits = Problems(), definition.spec.search.objectives, []
+        errors, objectives, limits = ErrorCollector(), definition.spec.search.objectives, []
         by_limits = spec.limits or spec.minimize
         method = spec.method or ("chebyshev" if spec.weights else "limits" if by_limits else "knee")
         for number, text in enumerate(spec.limits, 1):
-            with problems.gathering():
+            with errors.gathering():
                 limits.append(Limit.parse(text, f"{prefix}limits[{number}]"))
         if spec.weights and method in ("knee", "limits"):
-            problems.add(f'{prefix}weights: the method {method} uses none. Use "chebyshev", or leave them out.')
+            errors.add(f'{prefix}weights: the method {method} uses none. Use "chebyshev", or leave them out.')
         if spec.minimize and method != "limits":
-            problems.add(f'{prefix}minimize: only the method "limits" uses it. Choose that, or leave it out.')
+            errors.add(f'{prefix}minimize: only the method "limits" uses it. Choose that, or leave it out.')
         if method == "limits" and not by_limits:
-            problems.add(f'{prefix}limits: missing. Give one such as "{objectives[-1]} <= 0.1".')
+            errors.add(f'{prefix}limits: missing. Give one such as "{objectives[-1]} <= 0.1".')
         limited = {as_in_study(limit.subject, objectives) for limit in limits}
         minimize = as_in_study(spec.minimize or min(objectives, key=limited.__contains__), objectives)
-        check_known([minimize], objectives, "objective", f"{prefix}minimize", problems)
-        check_known(filter(None, [spec.filter]), definition.filter_names, "filter", f"{prefix}filter", problems)
-        weights = _weights(spec, objectives, f"{prefix}weights", problems)
-        at = _point(spec, definition, f"{prefix}at", problems)
-        problems.raise_any()
+        check_known([minimize], objectives, "objective", f"{prefix}minimize", errors)
+        check_known(filter(None, [spec.filter]), definition.filter_names, "filter", f"{prefix}filter", errors)
+        weights = _weights(spec, objectives, f"{prefix}weights", errors)
+        at = _point(spec, definition, f"{prefix}at", errors)
+        errors.raise_any()
         return cls(spec, method, weights / weights.sum(), limits, objectives.index(minimize), at)
 
 
-def _weights(spec: SelectSpec, objectives: list[str], key: str, problems: Problems) -> Array:
+def _weights(spec: SelectSpec, objectives: list[str], key: str, errors: ErrorCollector) -> Array:
     weights = spec.weights or [1.0] * len(objectives)
     if isinstance(weights, dict):
         named = {as_in_study(name, objectives): weight for name, weight in weights.items()}
-        check_known(named, objectives, "objective", key, problems)
+        check_known(named, objectives, "objective", key, errors)
         weights = [named.get(name, 0.0) for name in objectives]
     if len(weights) != len(objectives):
-        problems.add(f"{key}: expected {len(objectives)}, for {' and '.join(objectives)}; found {len(weights)}.")
+        errors.add(f"{key}: expected {len(objectives)}, for {' and '.join(objectives)}; found {len(weights)}.")
     elif not any(weights):
-        problems.add(f"{key}: all are zero. Raise at least one.")
+        errors.add(f"{key}: all are zero. Raise at least one.")
     return np.array(weights)
 
 
-def _point(spec: SelectSpec, definition: Definition, key: str, problems: Problems) -> dict[str, float]:
+def _point(spec: SelectSpec, definition: Definition, key: str, errors: ErrorCollector) -> dict[str, float]:
     sweep, constants = definition.spec.sweep, definition.spec.constants
-    check_known(spec.at, sweep, "swept constant", key, problems)
+    check_known(spec.at, sweep, "swept constant", key, errors)
     point = {}
     for name, values in sweep.items():
         wanted = spec.at.get(name, constants.get(name, values[0]))
         point[name] = values[int(np.abs(np.array(values) - wanted).argmin())]
         if name in spec.at and point[name] != wanted:
-            problems.add(f"{key}: {name} = {wanted:g} was not swept. {suggestion('', map(str, values))}")
+            errors.add(f"{key}: {name} = {wanted:g} was not swept. {suggestion('', map(str, values))}")
     return point

@@ -7,7 +7,7 @@ from itertools import product
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from ...filters.errors import InputError, Problems, suggestion
+from ...filters.errors import ErrorCollector, InputError, suggestion
 from ...problems import limits
 from ...problems.blueprint import Blueprint, Extensions
 from ...problems.scenarios.log import Logs
@@ -40,7 +40,7 @@ class Definition:
 
     @cached_property
     def filters(self) -> list[NamedFilter]:
-        return named_filters(self.spec, self.extensions.kinds, Problems()) if self.spec.model else []
+        return named_filters(self.spec, self.extensions.kinds, ErrorCollector()) if self.spec.model else []
 
     @property
     def filter_names(self) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...filters.errors import InputError, Problems
+from ...filters.errors import ErrorCollector, InputError
 from ...problems import limits
 from ...problems.blueprint import Extensions
 from ...problems.metrics.objectives import Limit
@@ -35,25 +35,25 @@ def load_tables(
     frames: Mapping[str, "pd.DataFrame"],
     extensions: Extensions,
 ) -> Definition:
-    problems, dropped = Problems(), set[str]()
-    with problems.gathering():
-        spec, dropped = checked_study(tables, problems)
-        mended = len(problems.found)
-        logs = read_logs(spec, folder, frames, problems)
+    errors, dropped = ErrorCollector(), set[str]()
+    with errors.gathering():
+        spec, dropped = checked_study(tables, errors)
+        mended = len(errors.found)
+        logs = read_logs(spec, folder, frames, errors)
         definition = Definition(spec, text, name, logs, extensions, spec.search.seed)
-        _check_references(spec, problems)
-        _check_tunings(definition, problems)
+        _check_references(spec, errors)
+        _check_tunings(definition, errors)
         # A key that was left out for being wrong is not missing too.
-        problems.found[mended:] = [each for each in problems.found[mended:] if each.split(":")[0] not in dropped]
-    if problems.found:
-        raise InputError(*(f"{name}: {problem}" for problem in problems.found))
+        errors.found[mended:] = [each for each in errors.found[mended:] if each.split(":")[0] not in dropped]
+    if errors.found:
+        raise InputError(*(f"{name}: {problem}" for problem in errors.found))
     return definition
 
 
-def _check_references(spec: StudySpec, problems: Problems) -> None:
-    check_known(spec.sweep, spec.constants, "constant", "sweep", problems)
+def _check_references(spec: StudySpec, errors: ErrorCollector) -> None:
+    check_known(spec.sweep, spec.constants, "constant", "sweep", errors)
     for name, values in spec.sweep.items():
-        check_distinct(map(repr, values), f"sweep.{name}", problems)
+        check_distinct(map(repr, values), f"sweep.{name}", errors)
     fronts = math.prod(map(len, spec.sweep.values())) * max(1, len(spec.filters))
     if fronts > limits.FRONTS:
         raise InputError(f"sweep: it makes {fronts:,} fronts, and the limit is {limits.FRONTS:,}. Sweep fewer values.")
@@ -62,21 +62,21 @@ def _check_references(spec: StudySpec, problems: Problems) -> None:
             "analyses.divergence_map",
             [each.name for each in spec.scenarios if each.kind == "simulation"],
         )
-        check_known(grid.constants | grid.plant, spec.constants, "constant", key, problems)
-        check_known(filter(None, [grid.scenario]), simulations, "simulation", f"{key}.scenario", problems)
+        check_known(grid.constants | grid.plant, spec.constants, "constant", key, errors)
+        check_known(filter(None, [grid.scenario]), simulations, "simulation", f"{key}.scenario", errors)
         if not simulations:
-            problems.add(f'{key}: it needs a scenario of kind = "simulation". Add one.')
+            errors.add(f'{key}: it needs a scenario of kind = "simulation". Add one.')
 
 
-def _check_tunings(definition: Definition, problems: Problems) -> None:
+def _check_tunings(definition: Definition, errors: ErrorCollector) -> None:
     spec = definition.spec
-    with problems.gathering():
+    with errors.gathering():
         Rule.of(spec.select, definition, "select.")
     for case in definition.cases:
-        with problems.gathering():
+        with errors.gathering():
             tuning = definition.tuning(case)
             for number, text in enumerate(spec.select.limits, 1):
                 key = f"select.limits[{number}]"
                 tuning.goal(Limit.parse(text, key).subject, key)
-        if problems.found and case.filter == len(definition.filter_names) - 1:
+        if errors.found and case.filter == len(definition.filter_names) - 1:
             return

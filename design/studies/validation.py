@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ...filters.errors import InputError, Problems, suggestion
+from ...filters.errors import ErrorCollector, InputError, suggestion
 from ...problems.spec.values import TunedCovariance
 from .schema import FORMAT, StudySpec
 
@@ -41,7 +41,7 @@ _ESSENTIAL = {
 }
 
 
-def checked_study(tables: dict[str, Any], problems: Problems) -> tuple[StudySpec, set[str]]:
+def checked_study(tables: dict[str, Any], errors: ErrorCollector) -> tuple[StudySpec, set[str]]:
     """The study, mended where it is wrong so that further faults can be found, and the keys that were left out.
 
     Raises if it cannot be mended.
@@ -56,10 +56,10 @@ def checked_study(tables: dict[str, Any], problems: Problems) -> tuple[StudySpec
             faults = _faults(error, tables)
         for path, fault in faults.items():
             if _key(path) not in dropped and not _misspelt(path, faults, StudySpec):
-                problems.add(_message(path, fault, StudySpec))
+                errors.add(_message(path, fault, StudySpec))
         if not all(_mend(tables, path, fault, dropped) for path, fault in faults.items()):
             break
-    raise InputError(*problems.found)
+    raise InputError(*errors.found)
 
 
 def checked_table(kind: type[Spec], table: dict[str, Any]) -> Spec:

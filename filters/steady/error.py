@@ -20,18 +20,18 @@ class ErrorDynamics:
     W: Array
 
     @classmethod
-    def of(cls, world: LinearSystem, belief: LinearSystem, K: Array, feedback: Array) -> "ErrorDynamics":
+    def of(cls, world: LinearSystem, assumed: LinearSystem, K: Array, feedback: Array) -> "ErrorDynamics":
         """`feedback` gives the inputs from the world's state: u = feedback·x."""
-        same = np.array([[mine == theirs for theirs in world.labels] for mine in belief.labels], dtype=float)
-        output_mismatch = world.H - belief.H @ same + (world.D - belief.D) @ feedback
-        coupling = same @ world.F - belief.F @ same + (same @ world.B - belief.B) @ feedback - K @ output_mismatch
+        same = np.array([[mine == theirs for theirs in world.labels] for mine in assumed.labels], dtype=float)
+        output_mismatch = world.H - assumed.H @ same + (world.D - assumed.D) @ feedback
+        coupling = same @ world.F - assumed.F @ same + (same @ world.B - assumed.B) @ feedback - K @ output_mismatch
         plant = world.F + world.B @ feedback
         # Only the world's states that reach the error are kept: with a true model, an unstable plant is harmless.
         kept = np.asarray((coupling != 0).any(axis=(0, 1)))
         for _ in kept:
             kept = kept | (plant[:, kept] != 0).any(axis=(0, 1))
         none = np.zeros((1, kept.sum(), len(same)))
-        A = block([[belief.F - K @ belief.H, coupling[..., kept]], [none, plant[:, kept][..., kept]]])
+        A = block([[assumed.F - K @ assumed.H, coupling[..., kept]], [none, plant[:, kept][..., kept]]])
         from_process = np.vstack([same, np.eye(len(kept))[kept]])
         from_sensor = np.pad(K, ((0, 0), (0, kept.sum()), (0, 0)))
         W = from_process @ world.Q @ from_process.T + from_sensor @ world.R @ from_sensor.mT

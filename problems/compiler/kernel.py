@@ -12,9 +12,9 @@ from contextlib import contextmanager
 from .instructions import Instructions, Value
 from .plan import Area, Place, Plan, Routine
 
-AREAS: tuple[Area, ...] = ("constants", "shared", "own", "design", "common", "state", "trace")
-_SCALAR = ("constants", "shared", "own")
-_OF_RUN = ("own", "state", "trace")
+AREAS: tuple[Area, ...] = ("constants", "shared", "per_run", "design", "common", "state", "trace")
+_SCALAR = ("constants", "shared", "per_run")
+_OF_RUN = ("per_run", "state", "trace")
 _ATTRIBUTES = 'nounwind "min-legal-vector-width"="512" "prefer-vector-width"="512"'
 
 
@@ -56,7 +56,7 @@ class _Function:
             self._compute(node for node in needed if node not in self.plan.of_run)
             with self._loop("runs", f"runs{case}") as run:
                 in_time, in_block = self._index(sample, run), self._index(block, run)
-                self._point(own=in_time, trace=in_time, state=in_block)
+                self._point(per_run=in_time, trace=in_time, state=in_block)
                 if routine.halted is not None:
                     self._branch(routine.halted, f"runs{case}.next", f"alive{case}")
                     self.code.lines.append(f"alive{case}:")

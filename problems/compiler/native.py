@@ -31,13 +31,13 @@ class NativeProgram:
         self.code = compiled(kernel_source(self.plan, self.width))
         self.constants = np.array(self.plan.constants)
 
-    def start(self, designs: Array, shared: Array, own: Array) -> "NativeBatch":
-        return NativeBatch(self, designs, shared, own)
+    def start(self, designs: Array, shared: Array, per_run: Array) -> "NativeBatch":
+        return NativeBatch(self, designs, shared, per_run)
 
 
 class NativeBatch:
-    def __init__(self, program: NativeProgram, designs: Array, shared: Array, own: Array) -> None:
-        self._program, self._count, self._runs = program, len(designs), own.shape[1]
+    def __init__(self, program: NativeProgram, designs: Array, shared: Array, per_run: Array) -> None:
+        self._program, self._count, self._runs = program, len(designs), per_run.shape[1]
         sizes, width = program.plan.sizes, program.width
         blocks = -(-len(designs) // width)
         # Spare lanes repeat the last design, so that they halt when it does.
@@ -49,10 +49,10 @@ class NativeBatch:
         self._results = [
             (self._state if area == "state" else self._common)[:, :, slot] for area, slot in program.plan.results
         ]
-        self._call(program.code.begin, shared[:1], own[:1])
+        self._call(program.code.begin, shared[:1], per_run[:1])
 
-    def advance(self, shared: Array, own: Array) -> Array:
-        return self._call(self._program.code.advance, shared, own)
+    def advance(self, shared: Array, per_run: Array) -> Array:
+        return self._call(self._program.code.advance, shared, per_run)
 
     def results(self) -> Array:
         blocks, width = len(self._design), self._program.width
@@ -65,15 +65,15 @@ class NativeBatch:
         for result in self._results[:count]:
             result[:] = 0
 
-    def _call(self, routine: Callable[..., None], shared: Array, own: Array) -> Array:
-        sizes, samples, blocks = self._program.plan.sizes, len(own), len(self._design)
+    def _call(self, routine: Callable[..., None], shared: Array, per_run: Array) -> Array:
+        sizes, samples, blocks = self._program.plan.sizes, len(per_run), len(self._design)
         # The kernel checks nothing, and a wrong shape would have it read foreign memory.
-        if shared.shape != (samples, sizes["shared"]) or own.shape[1:] != (self._runs, sizes["own"]):
-            raise ValueError(f"data of shapes {shared.shape} and {own.shape} do not fit the recursion")
+        if shared.shape != (samples, sizes["shared"]) or per_run.shape[1:] != (self._runs, sizes["per_run"]):
+            raise ValueError(f"data of shapes {shared.shape} and {per_run.shape} do not fit the recursion")
         if sizes["trace"] and blocks > 1:
             raise ValueError("only one design can be traced at a time")
         trace = np.empty((samples, self._runs, sizes["trace"]))
-        data = [np.ascontiguousarray(each, dtype=float) for each in (self._program.constants, shared, own)]
+        data = [np.ascontiguousarray(each, dtype=float) for each in (self._program.constants, shared, per_run)]
         pointers, traced = [each.ctypes.data for each in data], trace.ctypes.data
         lanes = [(each.ctypes.data, each.strides[0]) for each in (self._design, self._common, self._state)]
         tile = max(1, _INTERLEAVED // self._runs)

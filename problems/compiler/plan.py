@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from .recursion import Recursion
 from .tape import Tape
 
-Area: TypeAlias = Literal["constants", "shared", "own", "design", "common", "state", "trace"]
+Area: TypeAlias = Literal["constants", "shared", "per_run", "design", "common", "state", "trace"]
 
 
 class Place(NamedTuple):
@@ -33,21 +33,21 @@ class Plan:
     def __init__(self, recursion: Recursion) -> None:
         cases = [part for case in recursion.specialised() for part in case]
         self.tape = tape = Tape(
-            [recursion.design, recursion.shared, recursion.own, recursion.state],
-            [recursion.start, recursion.traced, recursion.halted, *cases, recursion.following],
+            [recursion.design, recursion.shared, recursion.per_run, recursion.state],
+            [recursion.start, recursion.traced, recursion.halted, *cases, recursion.next_state],
         )
-        design, shared, own, state = tape.inputs
+        design, shared, per_run, state = tape.inputs
         start, traced, (halted,), *rest = tape.outputs
         guards, versions = [guard for (guard,) in rest[:-1:2]], [*rest[1::2], rest[-1]]
         successors = dict(zip(state, zip(*versions, strict=True), strict=True))
         links = [*zip(start, state, strict=True), *((then, node) for node in state for then in successors[node])]
-        self.of_run = tape.reached(own, links)
-        varying = tape.reached([*shared, *own, *state])
+        self.of_run = tape.reached(per_run, links)
+        varying = tape.reached([*shared, *per_run, *state])
         results = state[len(state) - recursion.results :]
         used = self._used([*results, *traced, halted, *guards], successors)
 
         self.sizes: dict[Area, int] = {"trace": len(traced)}
-        given = self._placed("design", design) | self._placed("shared", shared) | self._placed("own", own)
+        given = self._placed("design", design) | self._placed("shared", shared) | self._placed("per_run", per_run)
         carried = {node: first for node, first in zip(state, start, strict=True) if node in used}
         everything = tape.needed([*used, *carried.values()])
         constants = [node for node in everything if tape.nodes[node].operation == "constant"]

@@ -10,9 +10,9 @@ from .recursion import Recursion
 
 
 class Batch(Protocol):
-    """Every design on every run. `shared` is (samples, values) and `own` is (samples, runs, values)."""
+    """Every design on every run. `shared` is (samples, values) and `per_run` is (samples, runs, values)."""
 
-    def advance(self, shared: Array, own: Array) -> Array:
+    def advance(self, shared: Array, per_run: Array) -> Array:
         """Take in the samples. Returns (samples, runs, traced); only a single design can be traced."""
 
     def results(self) -> Array:
@@ -23,7 +23,7 @@ class Batch(Protocol):
 
 
 class Program(Protocol):
-    def start(self, designs: Array, shared: Array, own: Array) -> Batch:
+    def start(self, designs: Array, shared: Array, per_run: Array) -> Batch:
         """A batch before its first sample, which is the first row of the data."""
 
 

@@ -27,12 +27,12 @@ class Recursion:
     """What differs between designs."""
     shared: SX
     """What differs between samples, but not between runs."""
-    own: SX
+    per_run: SX
     """What differs between samples and runs."""
     state: SX
     start: SX
     """The state before the first sample, from the design and that sample's data."""
-    following: SX
+    next_state: SX
     results: int = 0
     """How many of the states, the last ones, the caller reads and may clear."""
     traced: SX = field(default_factory=column)
@@ -45,11 +45,11 @@ class Recursion:
     """Frequent values of the switches. Each gets its own code, without the work that it switches off."""
 
     def specialised(self) -> list[tuple[SX, SX]]:
-        """For each usual setting: whether a sample has it, and `following` then."""
-        if ca.n_nodes(self.following) > _MOST_SPECIALISED:
+        """For each usual setting: whether a sample has it, and `next_state` then."""
+        if ca.n_nodes(self.next_state) > _MOST_SPECIALISED:
             return []
         return [
-            (ca.logic_all(self.switches == values), column(ca.substitute(self.following, self.switches, values)))
+            (ca.logic_all(self.switches == values), column(ca.substitute(self.next_state, self.switches, values)))
             for values in (column(*setting) for setting in self.usual)
         ]
 
@@ -58,7 +58,7 @@ class Recursion:
         start, size = self.start.nonzeros(), self.state.numel()
         fixed = [i for i in range(size - self.results) if start[i].is_constant()]
         while fixed:
-            after = picked(self.following, fixed)
+            after = picked(self.next_state, fixed)
             after = ca.substitute(after, picked(self.state, fixed), picked(self.start, fixed)).nonzeros()
             kept = [
                 i
@@ -71,10 +71,10 @@ class Recursion:
         if not fixed:
             return self
         varying = sorted(set(range(size)) - set(fixed))
-        following, traced = ca.substitute(
-            [picked(self.following, varying), self.traced],
+        next_state, traced = ca.substitute(
+            [picked(self.next_state, varying), self.traced],
             [picked(self.state, fixed)],
             [picked(self.start, fixed)],
         )
         state, first = picked(self.state, varying), picked(self.start, varying)
-        return replace(self, state=state, start=first, following=column(following), traced=column(traced))
+        return replace(self, state=state, start=first, next_state=column(next_state), traced=column(traced))

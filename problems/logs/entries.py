@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...filters.arrays import Array
-from ...filters.errors import InputError, Problems
+from ...filters.errors import ErrorCollector, InputError
 from ..spec.logs import ColumnSpec, LogSpec, TimeSpec
 from .clocks import read_clock
 from .grid import Column, Grid, mask
@@ -35,25 +35,25 @@ def header_names(log: LogSpec) -> list[str]:
 
 def read_entry(log: LogSpec, grid: Grid, summary: list[str], warnings: list[str]) -> Stream:
     specs = mapped_columns(log)
-    problems = Problems()
+    errors = ErrorCollector()
     positions: dict[str | int, int] = {}
     for name in [*_time_columns(log), *(spec.column for spec in specs.values())]:
-        with problems.gathering():
+        with errors.gathering():
             positions[name] = grid.position(name)
-    with problems.gathering():
+    with errors.gathering():
         rows = select_rows(grid, log.where)
-    problems.raise_any()
+    errors.raise_any()
     warnings.extend(grid.warnings)
     check_alignment(grid, rows, max(positions.values()), bool(header_names(log)), warnings)
 
     values: dict[Channel, Array] = {}
     for channel, spec in specs.items():
-        with problems.gathering():
+        with errors.gathering():
             values[channel] = _converted(grid.column(positions[spec.column], rows), spec, log, warnings)
     stream = Stream(grid.origin, grid.lines[rows], None, False, values)
     timing = "no time column"
     if log.time is not None:
-        with problems.gathering():
+        with errors.gathering():
             column = _joined([grid.column(positions[name], rows) for name in _time_columns(log)], log)
             stream, timing = _timed(stream, column, log, warnings)
     elif grid.empty_lines and not log.where:
@@ -61,7 +61,7 @@ def read_entry(log: LogSpec, grid: Grid, summary: list[str], warnings: list[str]
             f"{grid.origin.place(grid.empty_lines[0])}: is empty and skipped ({len(grid.empty_lines):,} such). "
             'If it stands for a sample without values, set `missing = [""]`.'
         )
-    problems.raise_any()
+    errors.raise_any()
 
     held = [channel for channel, spec in specs.items() if spec.held and channel.role != "inputs"]
     fixes = dict(zip(held, fixes_only([stream.values[channel] for channel in held]), strict=True))

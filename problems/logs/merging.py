@@ -8,13 +8,13 @@ import numpy as np
 from ...filters.arrays import Array
 from ...filters.errors import InputError
 from .ordering import check_span, repeated_rows
-from .record import Channels, Record
+from .recording import Channels, Recording
 from .stream import Channel, Stream
 from .summary import describe_span
 from .truth import truth_at
 
 
-def merge(streams: Sequence[Stream], channels: Channels, key: str, warnings: list[str]) -> Record:
+def merge(streams: Sequence[Stream], channels: Channels, key: str, warnings: list[str]) -> Recording:
     """The samples, with inputs still NaN between their values."""
     _check_clocks(streams, key, warnings)
     timed = streams[0].nanoseconds is not None
@@ -44,7 +44,7 @@ def merge(streams: Sequence[Stream], channels: Channels, key: str, warnings: lis
             tables[role][samples[known], names[role].index(name)] = values[known]
     nanoseconds = np.repeat(times, samples_at) if timed else None
     dated = any(stream.dated for stream in sampled)
-    return Record(tables["outputs"], tables["inputs"], tables["truth"], nanoseconds, dated)
+    return Recording(tables["outputs"], tables["inputs"], tables["truth"], nanoseconds, dated)
 
 
 def _check_clocks(streams: Sequence[Stream], key: str, warnings: list[str]) -> None:

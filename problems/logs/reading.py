@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
-from ...filters.errors import InputError, Problems, suggestion
+from ...filters.errors import ErrorCollector, InputError, suggestion
 from ..spec.logs import LogSpec
 from .entries import header_names, mapped_columns, read_entry
 from .grid import Grid
 from .holding import hold
 from .merging import merge
-from .record import Channels, Record
+from .recording import Channels, Recording
 from .sources import Sources
 from .spelling import positions_of
 from .stream import Channel, Stream
@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def read_record(
+def read_recording(
     logs: Sequence[LogSpec], channels: Channels, folder: Path, frames: Mapping[str, "pd.DataFrame"], key: str
-) -> Record:
+) -> Recording:
     """Read and merge `logs`, the entries at `key` in the study.
 
     A `file` is a key of `frames`, or else a path relative to `folder`.
@@ -37,17 +37,17 @@ def read_record(
     with np.errstate(over="ignore", invalid="ignore"):
         streams = _read_streams(logs, channels, Sources(folder, frames), key, summary, warnings)
         pa.default_memory_pool().release_unused()
-        record = merge(streams, channels, key, warnings)
-    summary += describe_samples(record, channels)
+        recording = merge(streams, channels, key, warnings)
+    summary += describe_samples(recording, channels)
     supplied = {channel for stream in streams for channel in stream.values}
     for name in channels.outputs:
         if Channel("outputs", name) not in supplied:
             warnings.append(f"{key}: no entry maps the output {name!r}, so it is always missing.")
-    for name, values in zip(channels.states, record.truth.T, strict=True):
+    for name, values in zip(channels.states, recording.truth.T, strict=True):
         if Channel("truth", name) in supplied and np.isnan(values).all():
             warnings.append(f"{key}: no sample has truth for {name!r}. Check its column and its clock.")
-    _complete(record, channels, key, warnings)
-    return replace(record, summary=tuple(summary), warnings=tuple(dict.fromkeys(warnings)))
+    _complete(recording, channels, key, warnings)
+    return replace(recording, summary=tuple(summary), warnings=tuple(dict.fromkeys(warnings)))
 
 
 def _read_streams(
@@ -60,12 +60,12 @@ def _read_streams(
 ) -> list[Stream]:
     if not logs:
         raise InputError(f"{key}: there is no entry. Add a [[scenarios.logs]] table with a `file`.")
-    problems = Problems()
+    errors = ErrorCollector()
     by_header = not any(map(mapped_columns, logs))
     streams = []
     for number, log in enumerate(logs, 1):
-        _check_names(log, channels, f"{key}[{number}]", problems)
-        with problems.gathering():
+        _check_names(log, channels, f"{key}[{number}]", errors)
+        with errors.gathering():
             if by_header:
                 grid = sources.grid(log, [*header_names(log), *channels.outputs, *channels.inputs])
                 log = _mapped_by_header(log, grid, channels, f"{key}[{number}]")
@@ -75,24 +75,24 @@ def _read_streams(
                 raise InputError(f"{key}[{number}]: maps no column. Give it `outputs`, `inputs` or `truth`.")
             streams.append(read_entry(log, grid, summary, warnings))
     if by_header:
-        problems.raise_any()
+        errors.raise_any()
     mapped = [stream.values.keys() for stream in streams] if by_header else [mapped_columns(log).keys() for log in logs]
     supplied = {channel for each in mapped for channel in each}
     for name in channels.inputs:
         if Channel("inputs", name) not in supplied:
-            problems.add(f"{key}: no entry maps the input {name!r}. Add `inputs = {{ {name} = <column> }}`.")
+            errors.add(f"{key}: no entry maps the input {name!r}. Add `inputs = {{ {name} = <column> }}`.")
     if not any(channel.role == "outputs" for channel in supplied):
-        problems.add(f"{key}: no entry maps an output. Add `outputs = {{ <output> = <column> }}`.")
-    problems.raise_any()
+        errors.add(f"{key}: no entry maps an output. Add `outputs = {{ <output> = <column> }}`.")
+    errors.raise_any()
     return streams
 
 
-def _check_names(log: LogSpec, channels: Channels, key: str, problems: Problems) -> None:
+def _check_names(log: LogSpec, channels: Channels, key: str, errors: ErrorCollector) -> None:
     known = {"outputs": channels.outputs, "inputs": channels.inputs, "truth": channels.states}
     for role, name in mapped_columns(log):
         if name not in known[role]:
             kind = "state" if role == "truth" else role.removesuffix("s")
-            problems.add(f"{key}.{role}: the model has no {kind} {name!r}. {suggestion(name, known[role])}")
+            errors.add(f"{key}.{role}: the model has no {kind} {name!r}. {suggestion(name, known[role])}")
 
 
 def _mapped_by_header(log: LogSpec, grid: Grid, channels: Channels, key: str) -> LogSpec:
@@ -112,15 +112,15 @@ def _mapped_by_header(log: LogSpec, grid: Grid, channels: Channels, key: str) ->
     )
 
 
-def _complete(record: Record, channels: Channels, key: str, warnings: list[str]) -> None:
+def _complete(recording: Recording, channels: Channels, key: str, warnings: list[str]) -> None:
     """Hold the inputs in place, and refuse a record that gives a filter nothing to run on."""
-    problems = Problems()
-    if np.isnan(record.outputs).all():
-        problems.add(f"{key}: the columns of the outputs have no values. Check them, `where` and `missing`.")
-    for name, values in zip(channels.inputs, record.inputs.T, strict=True):
+    errors = ErrorCollector()
+    if np.isnan(recording.outputs).all():
+        errors.add(f"{key}: the columns of the outputs have no values. Check them, `where` and `missing`.")
+    for name, values in zip(channels.inputs, recording.inputs.T, strict=True):
         unknown = np.isnan(values)
         if unknown.all():
-            problems.add(f"{key}: the column of the input {name!r} has no values. Check it and `missing`.")
+            errors.add(f"{key}: the column of the input {name!r} has no values. Check it and `missing`.")
         elif unknown.any():
             if unknown[0]:
                 warnings.append(
@@ -128,4 +128,4 @@ def _complete(record: Record, channels: Channels, key: str, warnings: list[str])
                     "its first value is used before that."
                 )
             values[:] = hold(values)
-    problems.raise_any()
+    errors.raise_any()

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...filters.errors import InputError, Problems, suggestion
+from ...filters.errors import ErrorCollector, InputError, suggestion
 from ..spec.logs import LogSpec
 from .decoding import to_utf8
 from .delimiters import DELIMITER_NAMES, detect_delimiter
@@ -107,14 +107,14 @@ def _read_bytes(path: Path, name: str) -> bytes:
 
 def _choose_sheet(book: "Workbook", log: LogSpec, wanted: Sequence[str]) -> Grid:
     """The sheet with the most of the wanted names; among equals the first, with a warning."""
-    problems = Problems()
+    errors = ErrorCollector()
     grids: dict[str, Grid] = {}
     for title in book.titles(log.sheet):
-        with problems.gathering():
+        with errors.gathering():
             grid = find_table(book.fields(title), log, wanted)
             grids[title] = replace(grid, origin=replace(grid.origin, delimiter=","), field_counts=None)
     if not grids:
-        raise InputError(*problems.found or [f"{log.file}: no sheet is visible. Set `sheet`."])
+        raise InputError(*errors.found or [f"{log.file}: no sheet is visible. Set `sheet`."])
     scores = {
         title: (
             sum(bool(positions_of(name, grid.names)) for name in wanted),

@@ -8,21 +8,21 @@ import numpy as np
 
 from ...filters.arrays import Array
 from ...filters.errors import InputError
-from .record import Record
+from .recording import Recording
 
 FORMAT = 1
 _TABLES = ("outputs", "inputs", "truth")
 
 
-def to_bytes(record: Record) -> bytes:
+def to_bytes(recording: Recording) -> bytes:
     """An npz archive without pickles."""
-    about = {"format": FORMAT, "dated": record.dated, "summary": record.summary, "warnings": record.warnings}
+    about = {"format": FORMAT, "dated": recording.dated, "summary": recording.summary, "warnings": recording.warnings}
     buffer = io.BytesIO()
-    np.savez(buffer, about=np.array(json.dumps(about)), **_numbers(record))  # type: ignore[arg-type]
+    np.savez(buffer, about=np.array(json.dumps(about)), **_numbers(recording))  # type: ignore[arg-type]
     return buffer.getvalue()
 
 
-def from_bytes(data: bytes, name: str) -> Record:
+def from_bytes(data: bytes, name: str) -> Recording:
     """The record that `to_bytes` stored in the file `name`."""
     try:
         with np.load(io.BytesIO(data), allow_pickle=False) as archive:
@@ -33,7 +33,7 @@ def from_bytes(data: bytes, name: str) -> Record:
                 f"{name}: stored in format {about['format']}, but this paretune reads format {FORMAT}. "
                 "Upgrade paretune, or run the study again."
             )
-        record = Record(
+        recording = Recording(
             outputs=arrays["outputs"],
             inputs=arrays["inputs"],
             truth=arrays["truth"],
@@ -42,18 +42,18 @@ def from_bytes(data: bytes, name: str) -> Record:
             summary=tuple(about["summary"]),
             warnings=tuple(about["warnings"]),
         )
-        _check_shapes(record)
+        _check_shapes(recording)
     except InputError:
         raise
     except Exception as error:  # zipfile, zlib, NumPy and json each have errors of their own
         raise InputError(f"{name}: not a stored log, or damaged. Run the study again.") from error
-    return record
+    return recording
 
 
-def digest(record: Record) -> str:
+def digest(recording: Recording) -> str:
     """A hash of the numbers alone, so saving a log in another way does not change it."""
     hashed = hashlib.sha256()
-    for name, array in _numbers(record).items():
+    for name, array in _numbers(recording).items():
         # NaN has many bit patterns, and zero has two.
         plain = np.where(np.isnan(array), np.nan, array + 0.0) if name in _TABLES else array
         hashed.update(f"{name}{array.shape}".encode())
@@ -61,13 +61,13 @@ def digest(record: Record) -> str:
     return hashed.hexdigest()
 
 
-def _numbers(record: Record) -> dict[str, Array]:
-    arrays = {name: getattr(record, name) for name in _TABLES}
-    return arrays if record.nanoseconds is None else {**arrays, "nanoseconds": record.nanoseconds}
+def _numbers(recording: Recording) -> dict[str, Array]:
+    arrays = {name: getattr(recording, name) for name in _TABLES}
+    return arrays if recording.nanoseconds is None else {**arrays, "nanoseconds": recording.nanoseconds}
 
 
-def _check_shapes(record: Record) -> None:
-    for name, array in _numbers(record).items():
+def _check_shapes(recording: Recording) -> None:
+    for name, array in _numbers(recording).items():
         expected = (2, np.dtype(np.float64)) if name in _TABLES else (1, np.dtype(np.int64))
-        if (array.ndim, array.dtype) != expected or len(array) != len(record.outputs):
+        if (array.ndim, array.dtype) != expected or len(array) != len(recording.outputs):
             raise ValueError(f"{name} has the wrong shape or type")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...filters.arrays import Array
-from .record import Channels, Record
+from .recording import Channels, Recording
 
 GAP_STEPS = 5
 """A step longer than this many median steps is a gap."""
@@ -31,14 +31,14 @@ def describe_stamps(stamps: Array | None, dated: bool) -> str:
     return f", {describe_span(stamps, dated)} ({duration(stamps[-1] - stamps[0])}){_pace(stamps)}"
 
 
-def describe_samples(record: Record, channels: Channels) -> list[str]:
+def describe_samples(recording: Recording, channels: Channels) -> list[str]:
     """The merged samples, and a line for each channel. Inputs are not yet held."""
-    stamps = record.nanoseconds
-    lines = [f"{len(record.outputs):,} samples{describe_stamps(stamps, record.dated)}"]
+    stamps = recording.nanoseconds
+    lines = [f"{len(recording.outputs):,} samples{describe_stamps(stamps, recording.dated)}"]
     for role, names, table in (
-        ("output", channels.outputs, record.outputs),
-        ("input", channels.inputs, record.inputs),
-        ("truth", channels.states, record.truth),
+        ("output", channels.outputs, recording.outputs),
+        ("input", channels.inputs, recording.inputs),
+        ("truth", channels.states, recording.truth),
     ):
         for name, values in zip(names, table.T, strict=True):
             known = ~np.isnan(values)

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...filters.arrays import Array
 from ...filters.errors import InputError, suggestion
-from ..metrics.figures import Figures
 from ..metrics.metric import Request
+from ..metrics.values import MetricValues
 from ..parameters import Space
 from .scenario import Data, Scenario, Scores
 
@@ -73,7 +73,7 @@ class BlackBoxScenario(Scenario):
             answer = answers[design]
             return f"the function raised {answer}" if isinstance(answer, str) else "the function returned NaN or inf"
 
-        figures = dict(zip(requests, map(Figures.bare, table), strict=True))
+        figures = dict(zip(requests, map(MetricValues.bare, table), strict=True))
         return Scores(figures, np.ones(len(values)), reason)
 
     def _metric(self, answer: dict[str, float], name: str) -> float:

@@ -6,7 +6,7 @@ from ...filters.arrays import Array
 from ...filters.kind import Kind
 from ...filters.steady.detectability import diagnose_detectability
 from ...filters.steady.system import LinearSystem, Observer
-from ..symbolic.belief import Belief
+from ..symbolic.filter_setup import FilterSetup
 
 
 def distance_from_existing(kind: Kind, system: LinearSystem, observer: Observer) -> Array:
@@ -22,9 +22,9 @@ def structural_faults(kind: Kind, system: LinearSystem) -> list[str]:
 
 
 @np.errstate(all="ignore")
-def why_no_steady_state(belief: Belief, values: Array) -> str | None:
+def why_no_steady_state(setup: FilterSetup, values: Array) -> str | None:
     """None if this design has one."""
-    kind, system = belief.kind, belief.linearized(values[None])
+    kind, system = setup.kind, setup.linearized(values[None])
     if kind.steady is None or (observer := kind.steady(system)).exists[0]:
         return None
     if ceiling := kind.ceiling:

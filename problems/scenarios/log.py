@@ -11,12 +11,12 @@ from ...filters.errors import InputError
 from ..compiler.program import Program, program_for
 from ..compiler.recursion import Recursion
 from ..compiler.settling import settling_program
-from ..logs.record import Record
+from ..logs.recording import Recording
 from ..metrics.metric import SampledMetric
 from ..metrics.tally import Totals
 from ..spec.scenarios import ScenarioSpec
-from ..symbolic.belief import Belief
-from .recording import Recording, clock_warnings
+from ..symbolic.filter_setup import FilterSetup
+from .kernel_inputs import KernelInputs, clock_warnings
 from .sampled import Kernel, SampledScenario, Scoring
 from .scenario import Data
 from .source import Source
@@ -33,14 +33,14 @@ _WORTH_SETTLING = 4_000
 class Logs(NamedTuple):
     """What a log scenario has read."""
 
-    search: Record
-    validation: Record | None = None
+    search: Recording
+    validation: Recording | None = None
 
 
 class Span(NamedTuple):
     """The filter runs from the start of the recording, and is scored from `first` to before `last`."""
 
-    recording: Recording
+    inputs: KernelInputs
     first: int
     last: int
 
@@ -51,24 +51,22 @@ class LogScenario(SampledScenario):
         spec: ScenarioSpec,
         key: str,
         logs: Logs,
-        belief: Belief,
+        setup: FilterSetup,
         scoring: Scoring,
         metrics: Mapping[str, SampledMetric],
         workers: int,
     ) -> None:
-        super().__init__(spec.name, belief, scoring, metrics, workers)
-        for record in filter(None, logs):
-            self.warnings |= dict.fromkeys([*record.warnings, *clock_warnings(record, belief, spec.name)])
-        recording = Recording(logs.search, belief)
-        seen = recording.length - round((spec.holdout or 0) * recording.length)
+        super().__init__(spec.name, setup, scoring, metrics, workers)
+        for recording in filter(None, logs):
+            self.warnings |= dict.fromkeys([*recording.warnings, *clock_warnings(recording, setup, spec.name)])
+        inputs = KernelInputs(logs.search, setup)
+        seen = inputs.length - round((spec.holdout or 0) * inputs.length)
         if spec.skip >= seen:
             raise InputError(f"{key}.skip: it leaves none of the {seen:,} samples to score. Lower it.")
-        self.spans: dict[Data, Span] = dict.fromkeys(
-            ("search", "validation", "final"), Span(recording, spec.skip, seen)
-        )
+        self.spans: dict[Data, Span] = dict.fromkeys(("search", "validation", "final"), Span(inputs, spec.skip, seen))
         self.has_fresh_data = bool(spec.holdout or logs.validation)
         if self.has_fresh_data:
-            other = Recording(logs.validation, belief) if logs.validation else recording
+            other = KernelInputs(logs.validation, setup) if logs.validation else inputs
             first = spec.skip if logs.validation else seen
             if other.length - first < 2:
                 place = "validation_logs" if logs.validation else "holdout"
@@ -85,25 +83,25 @@ class LogScenario(SampledScenario):
         return (settling_program if self.length("search") >= _WORTH_SETTLING else program_for)(recursion)
 
     def source(self, data: Data) -> Source:
-        return self.spans[data].recording.source
+        return self.spans[data].inputs.source
 
     def length(self, data: Data) -> int:
         return self.spans[data].last
 
     def traced_data(self, runs: int) -> Iterator[tuple[Array, Array]]:
-        recording = self.spans["validation"].recording
-        yield recording.shared, recording.own
+        inputs = self.spans["validation"].inputs
+        yield inputs.shared, inputs.per_run
 
     def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> tuple[Totals, Array]:
-        recording, first, last = self.spans[data]
+        inputs, first, last = self.spans[data]
         parts = min(_PARTS, max(1, (last - first) // _SHORTEST_PART)) if intervals else 1
         edges, slots = np.linspace(first, last, parts + 1).round().astype(int), len(kernel.peaks)
 
         def through(rows: slice) -> Array:
-            batch, results = kernel.program.start(designs[rows], recording.shared, recording.own), []
+            batch, results = kernel.program.start(designs[rows], inputs.shared, inputs.per_run), []
             for start, end in pairwise([0, *edges]):
                 batch.clear(slots)
-                batch.advance(recording.shared[start:end], recording.own[start:end])
+                batch.advance(inputs.shared[start:end], inputs.per_run[start:end])
                 results.append(batch.results())
             return np.concatenate(results[1:], axis=2)
 

@@ -32,7 +32,7 @@ _kept_lock = threading.Lock()
 
 class Chunk(NamedTuple):
     shared: Array
-    own: Array
+    per_run: Array
     lost: Array | None
     """For each run, whether the plant has blown up by now; None if that depends on the design."""
 
@@ -46,22 +46,22 @@ class Runs:
         context, number = plant.world.context, SX.sym("number")
         t, random = (number - 1) * dt, column(*plant.draws.values())
         signals = [replaced(each, context.t, t) for each in (plant.y, plant.present, plant.u, plant.truth)]
-        following, everything = replaced(plant.following, context.t, t), column(*signals)
-        self.depends_on_design = depends(column(everything, following, plant.start), context.unknowns.vector)
-        own, alongside = random, (plant.state, plant.start, following)
+        next_state, everything = replaced(plant.next_state, context.t, t), column(*signals)
+        self.depends_on_design = depends(column(everything, next_state, plant.start), context.tunables.vector)
+        per_run, alongside = random, (plant.state, plant.start, next_state)
         if not self.depends_on_design:
             varying = [entry for entry in map(SX, everything.nonzeros()) if not entry.is_constant()]
             world = Recursion(column(), number, random, *alongside, results=1, traced=column(*varying))
             self._world = program_for(world)
-            own, alongside = SX.sym("own", len(varying)), (column(), column(), column())
-            symbols = iter(own.nonzeros())
+            per_run, alongside = SX.sym("per_run", len(varying)), (column(), column(), column())
+            symbols = iter(per_run.nonzeros())
             signals = [
                 column(*(entry if entry.is_constant() else next(symbols) for entry in column(each).nonzeros()))
                 for each in signals
             ]
         y, present, u, truth = signals
         feed = Feed(y, present, u, t, dt, dt, y)
-        self.source = Source(feed, truth, SX.ones(truth.numel()), number, number, own, *alongside)
+        self.source = Source(feed, truth, SX.ones(truth.numel()), number, number, per_run, *alongside)
 
     def count(self, data: Data) -> int:
         return self._spec.runs if data == "search" else self._spec.validation_runs or 4 * self._spec.runs
@@ -77,7 +77,7 @@ class Runs:
         return iter(kept)
 
     def _has_room(self, group: int) -> bool:
-        size = 8 * self._spec.steps * (GROUP * self.source.own.numel() + 1) + 1000
+        size = 8 * self._spec.steps * (GROUP * self.source.per_run.numel() + 1) + 1000
         with _kept_lock:
             if group not in self._groups and sum(_kept.values()) + size <= _KEPT_BYTES:
                 _kept[self], self._groups[group] = _kept.get(self, 0) + size, None

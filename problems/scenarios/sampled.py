@@ -10,12 +10,12 @@ import numpy as np
 from ...filters.arrays import Array
 from ..compiler.program import Program, program_for
 from ..compiler.recursion import Recursion, column
-from ..metrics.figures import figures_of
 from ..metrics.metric import Finish, Request, SampledMetric
 from ..metrics.tally import Tally, Totals
+from ..metrics.values import metric_values
 from ..spec.scenarios import ScenarioSpec
-from ..symbolic.belief import Belief
 from ..symbolic.conditions import POSITIVE
+from ..symbolic.filter_setup import FilterSetup
 from ..symbolic.graph import FilterGraph
 from .existence import why_no_steady_state
 from .scenario import Data, Scenario, Scores
@@ -25,8 +25,8 @@ from .source import Assembly, Probe, Source
 class Scoring:
     """The keys that say how a run is judged."""
 
-    def __init__(self, spec: ScenarioSpec, key: str, belief: Belief) -> None:
-        self.skip, read = spec.skip, belief.context.fixed.number
+    def __init__(self, spec: ScenarioSpec, key: str, setup: FilterSetup) -> None:
+        self.skip, read = spec.skip, setup.context.fixed.number
         self.diverged_above, self.settled_below = (
             None if (value := getattr(spec, name)) is None else read(value, f"{key}.{name}", POSITIVE)
             for name in ("diverged_above", "settled_below")
@@ -42,12 +42,12 @@ class Kernel:
 
 class SampledScenario(Scenario):
     def __init__(
-        self, name: str, belief: Belief, scoring: Scoring, metrics: Mapping[str, SampledMetric], workers: int
+        self, name: str, setup: FilterSetup, scoring: Scoring, metrics: Mapping[str, SampledMetric], workers: int
     ) -> None:
         super().__init__(name)
-        self.belief, self.scoring, self.metrics, self.workers = belief, scoring, metrics, workers
-        self.graph = FilterGraph(belief)
-        self.with_truth = list(belief.context.model.states)
+        self.setup, self.scoring, self.metrics, self.workers = setup, scoring, metrics, workers
+        self.graph = FilterGraph(setup)
+        self.with_truth = list(setup.context.model.states)
         self._kernels: dict[tuple[int, tuple[Request, ...]], Kernel] = {}
 
     @abstractmethod
@@ -78,7 +78,7 @@ class SampledScenario(Scenario):
         return None
 
     def usual_requests(self) -> list[Request]:
-        shown = ("always", "with a gate") if self.belief.gate is not None else ("always",)
+        shown = ("always", "with a gate") if self.setup.gate is not None else ("always",)
         requests = [Request(name) for name, metric in self.metrics.items() if metric.shown in shown]
         if len(self.with_truth) > 1:
             requests[1:1] = [Request("rmse", (name,)) for name in self.with_truth]
@@ -88,7 +88,7 @@ class SampledScenario(Scenario):
         kernel = self._kernel(tuple(requests), self.source(data))
         totals, failed_at = self.run(kernel, self.graph.designs(values), data, intervals=intervals)
         figures = {
-            request: figures_of(self.metrics[request.metric], finish, totals, intervals=intervals)
+            request: metric_values(self.metrics[request.metric], finish, totals, intervals=intervals)
             for request, finish in zip(requests, kernel.finishes, strict=True)
         }
 
@@ -97,7 +97,7 @@ class SampledScenario(Scenario):
                 return "a covariance of the filter is singular, or no sample is left to score"
             if not totals.counted[design].any():
                 return "the plant blew up in every run"
-            steady = why_no_steady_state(self.belief, values[design]) if self.belief.starts_steady else None
+            steady = why_no_steady_state(self.setup, values[design]) if self.setup.starts_steady else None
             return steady or f"no run survived: the filter diverged by sample {failed_at[design]:,.0f}"
 
         return Scores(figures, 1 - failed_at / (self.length(data) + 1), reason)
@@ -111,10 +111,10 @@ class SampledScenario(Scenario):
         probed = probe(assembly.sample)
         program = program_for(assembly.tracing(column(*probed.values())))
         design, batch, chunks = self.graph.designs(values[None]), None, []
-        for shared, own in self.traced_data(runs):
-            batch = batch or program.start(design, shared, own)
-            chunks.append(batch.advance(shared, own))
-            if (enough := enough - len(own)) <= 0:
+        for shared, per_run in self.traced_data(runs):
+            batch = batch or program.start(design, shared, per_run)
+            chunks.append(batch.advance(shared, per_run))
+            if (enough := enough - len(per_run)) <= 0:
                 break
         table = chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
         *parts, failed_at = np.split(table, np.cumsum([each.numel() for each in probed.values()]), axis=2)
@@ -138,6 +138,6 @@ class SampledScenario(Scenario):
         return self._kernels[key]
 
     def _rows(self, request: Request) -> list[int]:
-        metric, model = self.metrics[request.metric], self.belief.context.model
+        metric, model = self.metrics[request.metric], self.setup.context.model
         names = model.outputs if metric.over == "outputs" else model.states
         return [names.index(name) for name in request.names or (self.with_truth if metric.needs_truth else names)]

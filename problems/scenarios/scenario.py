@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from ...filters.arrays import Array
-from ..metrics.figures import Figures
 from ..metrics.metric import Request
+from ..metrics.values import MetricValues
 
 Data: TypeAlias = Literal["search", "validation", "final"]
 """What the search sees; what scores its front; and what is left to score the chosen design."""
@@ -15,7 +15,7 @@ Data: TypeAlias = Literal["search", "validation", "final"]
 
 @dataclass(frozen=True)
 class Scores:
-    figures: dict[Request, Figures]
+    metrics: dict[Request, MetricValues]
     distance: Array
     """For a design without a figure: from 0 to 1, how far it seems from having one."""
     reason: Callable[[int], str]
@@ -30,7 +30,7 @@ class Scenario(ABC):
         self.name = name
         self.warnings: dict[str, None] = {}
 
-    def smoothed(self) -> "Scenario":
+    def surrogate(self) -> "Scenario":
         """With the corners of its metrics rounded off, as far as it can, to guide a local search."""
         return self
 

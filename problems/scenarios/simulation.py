@@ -9,7 +9,7 @@ from ...filters.arrays import Array
 from ...filters.errors import InputError
 from ..metrics.metric import Request, SampledMetric
 from ..metrics.tally import Totals
-from ..symbolic.belief import Belief
+from ..symbolic.filter_setup import FilterSetup
 from ..symbolic.plant import Plant
 from .runs import GROUP, Runs
 from .sampled import Kernel, SampledScenario, Scoring
@@ -26,15 +26,15 @@ class Simulation(SampledScenario):
 
     def __init__(
         self,
-        belief: Belief,
+        setup: FilterSetup,
         plant: Plant,
         scoring: Scoring,
         metrics: Mapping[str, SampledMetric],
         workers: int,
         seed: int,
     ) -> None:
-        super().__init__(plant.world.scenario.name, belief, scoring, metrics, workers)
-        self.world, self.runs = plant.world, Runs(plant, belief.context.dt, seed)
+        super().__init__(plant.world.scenario.name, setup, scoring, metrics, workers)
+        self.world, self.runs = plant.world, Runs(plant, setup.context.dt, seed)
 
     def source(self, data: Data) -> Source:
         return self.runs.source
@@ -44,7 +44,7 @@ class Simulation(SampledScenario):
 
     def traced_data(self, runs: int) -> Iterator[tuple[Array, Array]]:
         for chunk in islice(self.runs.chunks("validation", 0), _TRACED_CHUNKS):
-            yield chunk.shared, chunk.own[:, :runs]
+            yield chunk.shared, chunk.per_run[:, :runs]
 
     def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> tuple[Totals, Array]:
         groups = self._by_group(kernel, designs, data)
@@ -86,16 +86,16 @@ class Simulation(SampledScenario):
     def _group(self, kernel: Kernel, designs: Array, data: Data, group: int) -> Array:
         """(the slots, the sample of divergence, whether the run counts; designs; runs)"""
         batch, done, slots = None, 0, len(kernel.peaks)
-        for shared, own, lost in self.runs.chunks(data, group):
-            batch = batch or kernel.program.start(designs, shared, own)
+        for shared, per_run, lost in self.runs.chunks(data, group):
+            batch = batch or kernel.program.start(designs, shared, per_run)
             unscored = self.scoring.skip - done
-            if 0 < unscored <= len(own):
-                batch.advance(shared[:unscored], own[:unscored])
+            if 0 < unscored <= len(per_run):
+                batch.advance(shared[:unscored], per_run[:unscored])
                 batch.clear(slots)
-                batch.advance(shared[unscored:], own[unscored:])
+                batch.advance(shared[unscored:], per_run[unscored:])
             else:
-                batch.advance(shared, own)
-            done += len(own)
+                batch.advance(shared, per_run)
+            done += len(per_run)
             if done == self.length(data):
                 results = batch.results()
                 counted = 1 - (results[-1] if lost is None else np.broadcast_to(lost, results.shape[1:]))

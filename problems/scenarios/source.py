@@ -21,7 +21,7 @@ _FINITE = 1e300
 
 @dataclass(frozen=True)
 class Source:
-    """The signals of one sample, as expressions of the data in `shared` and `own`, and of `state`."""
+    """The signals of one sample, as expressions of the data in `shared` and `per_run`, and of `state`."""
 
     feed: Feed
     truth: SX
@@ -29,11 +29,11 @@ class Source:
     number: SX
     """The sample's, from 1."""
     shared: SX
-    own: SX
+    per_run: SX
     state: SX = field(default_factory=column)
     """That of a world which is simulated alongside the filter. Its last entry says that the plant blew up."""
     start: SX = field(default_factory=column)
-    following: SX = field(default_factory=column)
+    next_state: SX = field(default_factory=column)
     switches: SX = field(default_factory=column)
     """The shared symbols that say which outputs are present, and their most frequent values."""
     usual: tuple[tuple[float, ...], ...] = ()
@@ -42,30 +42,30 @@ class Source:
 class Assembly:
     def __init__(self, graph: FilterGraph, source: Source, skip: int, diverged_above: SX | None) -> None:
         self._graph, self._source = graph, source
-        self._outcome = outcome = graph.step(graph.design, source.feed)
-        angles = graph.belief.equations.state_angles[: source.truth.numel()]
-        error = masked(wrapped(outcome.estimate - source.truth, angles), source.known)
+        self._outputs = outputs = graph.step(graph.design, source.feed)
+        angles = graph.setup.equations.state_angles[: source.truth.numel()]
+        error = masked(wrapped(outputs.estimate - source.truth, angles), source.known)
         self.sample = Sample(
             t=source.feed.t,
             dt=source.feed.dt_last,
             inputs=source.feed.u,
             truth=source.truth,
             known=source.known,
-            estimate=outcome.estimate,
+            estimate=outputs.estimate,
             error=error,
-            covariance=outcome.covariance,
+            covariance=outputs.covariance,
             measurement=source.feed.y,
             present=source.feed.present,
-            innovation=outcome.innovation,
-            innovation_covariance=outcome.innovation_covariance,
-            correction=outcome.correction,
-            rejected=outcome.rejected,
-            extras=outcome.extras,
+            innovation=outputs.innovation,
+            innovation_covariance=outputs.innovation_covariance,
+            correction=outputs.correction,
+            rejected=outputs.rejected,
+            extras=outputs.extras,
         )
         limit = SX(_FINITE) if diverged_above is None else diverged_above**2
         sound = ca.sumsqr(error) <= (ca.if_else(source.number > skip, limit, _FINITE) if skip else limit)
         if not source.known.is_one():
-            sound = ca.logic_and(sound, ca.sumsqr(outcome.estimate) <= _FINITE)
+            sound = ca.logic_and(sound, ca.sumsqr(outputs.estimate) <= _FINITE)
         self._failed_at = SX.sym("failed_at")
         self._fails = ca.if_else(ca.logic_or(self._failed_at, sound), self._failed_at, source.number)
 
@@ -84,14 +84,14 @@ class Assembly:
 
     def _recursion(self, counters: list[tuple[SX, SX]], **further: Any) -> Recursion:
         graph, source = self._graph, self._source
-        symbols, following = (column(*part) for part in zip(*counters, strict=True))
+        symbols, next_state = (column(*part) for part in zip(*counters, strict=True))
         start = replaced(graph.start(graph.design, source.feed), source.state, source.start)
         return Recursion(
             design=graph.design,
             shared=source.shared,
-            own=source.own,
+            per_run=source.per_run,
             state=column(graph.state, symbols, source.state),
             start=column(start, SX.zeros(symbols.numel()), source.start),
-            following=column(self._outcome.following, following, source.following),
+            next_state=column(self._outputs.next_state, next_state, source.next_state),
             **further,
         )

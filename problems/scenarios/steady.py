@@ -10,9 +10,9 @@ from ...filters.errors import InputError
 from ...filters.steady.error import ErrorDynamics
 from ...filters.steady.system import LinearSystem, Observer
 from ..metrics.catalog import STEADY
-from ..metrics.figures import Figures
 from ..metrics.metric import Request
-from ..symbolic.belief import Belief
+from ..metrics.values import MetricValues
+from ..symbolic.filter_setup import FilterSetup
 from ..symbolic.linear import Linearized, is_linear_and_constant
 from ..symbolic.world import World
 from .existence import distance_from_existing, why_no_steady_state
@@ -20,18 +20,18 @@ from .scenario import Data, Scenario, Scores
 
 
 class SteadyScenario(Scenario):
-    def __init__(self, belief: Belief, world: World) -> None:
+    def __init__(self, setup: FilterSetup, world: World) -> None:
         super().__init__(world.scenario.name)
-        self.belief = belief
-        if belief.kind.steady is None:
+        self.setup = setup
+        if setup.kind.steady is None:
             raise InputError(
-                f"{world.key}.kind: the {belief.kind.name} filter has no exact steady state here. "
+                f"{world.key}.kind: the {setup.kind.name} filter has no exact steady state here. "
                 'Use kind = "simulation".'
             )
-        self._observer = belief.kind.steady
+        self._observer = setup.kind.steady
         truth = world.dynamics.colors.added_to(world.white)
         if not (
-            is_linear_and_constant(truth, world.context) and is_linear_and_constant(belief.equations, belief.context)
+            is_linear_and_constant(truth, world.context) and is_linear_and_constant(setup.equations, setup.context)
         ):
             raise InputError(
                 f"{world.key}.kind: a steady state needs a linear model whose matrices and noise do not change "
@@ -40,7 +40,7 @@ class SteadyScenario(Scenario):
         self._truth = Linearized(truth, {}, world.context)
         self._feedback, self._smooth = world.feedback, False
 
-    def smoothed(self) -> "SteadyScenario":
+    def surrogate(self) -> "SteadyScenario":
         other = copy.copy(self)
         other._smooth = True
         return other
@@ -52,11 +52,11 @@ class SteadyScenario(Scenario):
         return [Request(name) for name in STEADY]
 
     def rows(self, request: Request) -> list[int]:
-        states = self.belief.context.model.states
+        states = self.setup.context.model.states
         return [states.index(name) for name in request.names or states]
 
     def solved(self, values: Array) -> tuple[LinearSystem, Observer, ErrorDynamics]:
-        system = self.belief.linearized(values)
+        system = self.setup.linearized(values)
         observer = self._observer(system)
         K = np.where(observer.exists[:, None, None], observer.K, np.nan)
         truth = self._truth(values)
@@ -75,13 +75,13 @@ class SteadyScenario(Scenario):
                 value = np.where(observer.exists, observer.P[:, rows, rows].sum(axis=1), np.nan)
             else:
                 value = error.j2(rows) if request.metric == "j2" else error.jinf(rows, smooth=self._smooth)
-            figures[request] = Figures.bare(np.broadcast_to(value, len(values)))
+            figures[request] = MetricValues.bare(np.broadcast_to(value, len(values)))
 
         def reason(design: int) -> str:
-            return why_no_steady_state(self.belief, values[design]) or (
+            return why_no_steady_state(self.setup, values[design]) or (
                 "the plant is unstable and differs from the filter's model, so the error grows without bound. "
                 "Give the scenario `feedback`"
             )
 
-        distance = distance_from_existing(self.belief.kind, system, observer)
+        distance = distance_from_existing(self.setup.kind, system, observer)
         return Scores(figures, np.broadcast_to(distance, len(values)), reason)

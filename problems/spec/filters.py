@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...filters.errors import Problems, suggestion
+from ...filters.errors import ErrorCollector, suggestion
 from ...filters.kind import Kind
 from .model import FilterSpec
 from .names import check_distinct
@@ -42,7 +42,7 @@ class NamedFilter:
     settings: Settings
 
 
-def named_filters(spec: TuningSpec, kinds: Mapping[str, Kind], problems: Problems) -> list[NamedFilter]:
+def named_filters(spec: TuningSpec, kinds: Mapping[str, Kind], errors: ErrorCollector) -> list[NamedFilter]:
     shared, noise = Settings.of(spec.filter, "filter"), Settings.of(spec.noise, "noise")
     tables = [Settings.of(each, f"filters[{number}]") for number, each in enumerate(spec.filters, 1)]
     found = []
@@ -50,23 +50,23 @@ def named_filters(spec: TuningSpec, kinds: Mapping[str, Kind], problems: Problem
         settings = own.over(shared).over(noise)
         kind, name = settings.entries.get("kind"), own.entries.get("name")
         if kind is None:
-            problems.add(f"{own.table}.kind: missing. {suggestion('', kinds)}")
+            errors.add(f"{own.table}.kind: missing. {suggestion('', kinds)}")
         elif kind.value not in kinds:
-            problems.add(f"{kind.key}: there is no filter {kind.value!r}. {suggestion(kind.value, kinds)}")
+            errors.add(f"{kind.key}: there is no filter {kind.value!r}. {suggestion(kind.value, kinds)}")
         else:
             usable = (*FilterSpec.model_fields, *kinds[kind.value].keys)
             entries = {key: entry for key, entry in settings.entries.items() if key in usable}
             found.append(NamedFilter((name or kind).value, kinds[kind.value], Settings(own.table, entries)))
-            _check_keys(own, [kinds[kind.value]], problems)
+            _check_keys(own, [kinds[kind.value]], errors)
     if tables and len(found) == len(tables):
-        _check_keys(shared, [each.kind for each in found], problems)
-    check_distinct((each.name for each in found), "filters.name", problems)
+        _check_keys(shared, [each.kind for each in found], errors)
+    check_distinct((each.name for each in found), "filters.name", errors)
     return found
 
 
-def _check_keys(settings: Settings, kinds: list[Kind], problems: Problems) -> None:
+def _check_keys(settings: Settings, kinds: list[Kind], errors: ErrorCollector) -> None:
     known = [*FilterSpec.model_fields, *(key for kind in kinds for key in kind.keys)]
     names = " or ".join(dict.fromkeys(kind.name for kind in kinds))
     for key, entry in settings.entries.items():
         if key not in known:
-            problems.add(f"{entry.key}: unknown key for the {names} filter. {suggestion(key, known)}")
+            errors.add(f"{entry.key}: unknown key for the {names} filter. {suggestion(key, known)}")

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from ...filters.errors import Problems, suggestion
+from ...filters.errors import ErrorCollector, suggestion
 from .tuning import TuningSpec
 
 _RESERVED = ("t", "dt")
@@ -23,42 +23,42 @@ def mentioned(value: Any) -> set[str]:
     return {word for part in parts for word in mentioned(part)}
 
 
-def check_known(names: Iterable[str], known: Collection[str], what: str, key: str, problems: Problems) -> None:
+def check_known(names: Iterable[str], known: Collection[str], what: str, key: str, errors: ErrorCollector) -> None:
     for name in names:
         if name not in known:
-            problems.add(f"{key}: there is no {what} {name!r}. {suggestion(name, known)}")
+            errors.add(f"{key}: there is no {what} {name!r}. {suggestion(name, known)}")
 
 
-def check_distinct(names: Iterable[str], key: str, problems: Problems) -> None:
+def check_distinct(names: Iterable[str], key: str, errors: ErrorCollector) -> None:
     for name, count in Counter(names).items():
         if count > 1:
-            problems.add(f"{key}: {name!r} occurs {count} times. Give each its own name.")
+            errors.add(f"{key}: {name!r} occurs {count} times. Give each its own name.")
 
 
-def check_names(spec: TuningSpec, problems: Problems) -> None:
+def check_names(spec: TuningSpec, errors: ErrorCollector) -> None:
     groups: dict[str, Iterable[str]] = {"constants": spec.constants, "parameters": spec.parameters}
     if model := spec.model:
         groups |= {f"model.{key}": getattr(model, key) for key in ("states", "inputs", "definitions")}
         for key in ("states", "inputs", "outputs", "hidden"):
-            check_distinct(getattr(model, key), f"model.{key}", problems)
-        check_known(model.hidden, model.inputs, "input", "model.hidden", problems)
-        check_known(model.angles, [*model.states, *model.outputs], "state or output", "model.angles", problems)
+            check_distinct(getattr(model, key), f"model.{key}", errors)
+        check_known(model.hidden, model.inputs, "input", "model.hidden", errors)
+        check_known(model.angles, [*model.states, *model.outputs], "state or output", "model.angles", errors)
     elif any(scenario.kind != "black_box" for scenario in spec.scenarios):
-        problems.add("model: missing. Add a [model] table with states, outputs, and A and C or f and h.")
+        errors.add("model: missing. Add a [model] table with states, outputs, and A and C or f and h.")
     owners: dict[str, str] = {}
     for key, names in groups.items():
         for name in names:
             if name in _RESERVED:
                 remedy = "Set model.dt instead." if name == "dt" else "Choose another name."
-                problems.add(f"{key}: the name {name!r} is taken by the clock. {remedy}")
+                errors.add(f"{key}: the name {name!r} is taken by the clock. {remedy}")
             elif owners.setdefault(name, key) != key:
-                problems.add(f"{key}: {name!r} is also in {owners[name]}. Rename one of them.")
-    check_distinct((scenario.name for scenario in spec.scenarios), "scenarios.name", problems)
+                errors.add(f"{key}: {name!r} is also in {owners[name]}. Rename one of them.")
+    check_distinct((scenario.name for scenario in spec.scenarios), "scenarios.name", errors)
     for number, scenario in enumerate(spec.scenarios, 1):
         key, plant = f"scenarios[{number}]", [*spec.constants, *spec.parameters]
-        check_known(scenario.constants, spec.constants, "constant", f"{key}.constants", problems)
-        check_known(scenario.plant, plant, "constant or parameter", f"{key}.plant", problems)
+        check_known(scenario.constants, spec.constants, "constant", f"{key}.constants", errors)
+        check_known(scenario.plant, plant, "constant or parameter", f"{key}.plant", errors)
         if model:
             driven = scenario.feedback.inputs or [] if scenario.feedback else []
-            check_known(scenario.inputs, model.inputs, "input", f"{key}.inputs", problems)
-            check_known(driven, model.inputs, "input", f"{key}.feedback.inputs", problems)
+            check_known(scenario.inputs, model.inputs, "input", f"{key}.inputs", errors)
+            check_known(driven, model.inputs, "input", f"{key}.feedback.inputs", errors)

@@ -9,7 +9,7 @@ from casadi import SX
 
 from ...filters.algebra import depends
 from ...filters.arrays import Array
-from ...filters.errors import InputError, Problems
+from ...filters.errors import ErrorCollector, InputError
 from ..compiler.recursion import column
 from ..spec.filters import Entry
 from ..spec.model import ModelSpec
@@ -18,8 +18,8 @@ from .calculus import numerical, replaced
 from .conditions import COVARIANCE, POSITIVE, SYMMETRIC, Condition, Rule
 from .covariances import free_covariance, scaled_covariance
 from .expressions import ExpressionError, Scope
+from .parameter_symbols import ParameterSymbols
 from .reader import Reader
-from .unknowns import Unknowns
 
 
 class Stamps(NamedTuple):
@@ -36,11 +36,11 @@ class Context:
         self,
         model: ModelSpec,
         values: Mapping[str, SX],
-        unknowns: Unknowns,
-        problems: Problems,
+        tunables: ParameterSymbols,
+        errors: ErrorCollector,
         stamps: Stamps | None = None,
     ) -> None:
-        self.model, self.values, self.unknowns, self.problems = model, dict(values), unknowns, problems
+        self.model, self.values, self.tunables, self.errors = model, dict(values), tunables, errors
         self.stamps = stamps
         self.conditions: list[Condition] = []
         self.x, self.u = SX.sym("x", len(model.states)), SX.sym("u", len(model.inputs))
@@ -75,9 +75,9 @@ class Context:
                 scope.define(name, scope.read(text))
             except ExpressionError as error:
                 if complete:
-                    self.problems.add(f"model.definitions.{name}: {error}")
+                    self.errors.add(f"model.definitions.{name}: {error}")
                 scope.define(name, SX.sym("unread") if complete else f"through {name!r:.60}: {error!s:.300}")
-        return Reader(scope, self.problems, self.require)
+        return Reader(scope, self.errors, self.require)
 
     def at_start(self, expression: SX) -> SX:
         """At t = 0 and the typical dt."""
@@ -91,10 +91,10 @@ class Context:
         return replaced(expression, self.first, 1)
 
     def typical_dt(self, design: Array) -> float:
-        return float(numerical(self.dt, self.unknowns.vector)(design[None]).item())
+        return float(numerical(self.dt, self.tunables.vector)(design[None]).item())
 
     def of_design_alone(self, expression: SX) -> bool:
-        known = {symbol.element_hash() for symbol in self.unknowns.symbols.values()}
+        known = {symbol.element_hash() for symbol in self.tunables.symbols.values()}
         return all(symbol.element_hash() in known for symbol in ca.symvar(expression))
 
     def require(self, value: SX, rule: Rule, key: str) -> None:
@@ -103,15 +103,15 @@ class Context:
         if not value.numel() or not self.of_design_alone(value):
             return
         with np.errstate(all="ignore"):
-            holds = rule.holds(self.unknowns.across_ranges(value))
+            holds = rule.holds(self.tunables.across_ranges(value))
         if not (holds.all() if rule is SYMMETRIC else holds.any()):
-            self.problems.add(f"{key}: {rule.complaint}")
-        elif rule is not SYMMETRIC and depends(value, self.unknowns.vector):
+            self.errors.add(f"{key}: {rule.complaint}")
+        elif rule is not SYMMETRIC and depends(value, self.tunables.vector):
             self.conditions.append(Condition(key, value, rule))
 
     def constant(self, value: SX, key: str) -> Array:
         if not value.is_constant():
-            if self.problems.found:
+            if self.errors.found:
                 raise InputError()
             raise InputError(f"{key}: it must be a fixed number. Use constants alone in it.")
         return np.asarray(ca.evalf(value).full())
@@ -123,12 +123,12 @@ class Context:
             return reader.covariance(spec, key, labels, per)
         place = f"{key}.baseline"
         base = None if spec.baseline is None else reader.covariance(spec.baseline, place, labels, per)
-        with self.problems.gathering():
+        with self.errors.gathering():
             if spec.tune == "scale":
-                tuned = scaled_covariance(spec, key, base, len(labels), self.unknowns)
+                tuned = scaled_covariance(spec, key, base, len(labels), self.tunables)
             else:
                 numbers = None if base is None else self.constant(base, place)
-                tuned = free_covariance(spec, key, numbers, labels, self.unknowns)
+                tuned = free_covariance(spec, key, numbers, labels, self.tunables)
             # Valid throughout its ranges, but `evaluate` takes values outside them too.
             self.require(tuned, COVARIANCE, key)
             return tuned

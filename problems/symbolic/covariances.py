@@ -11,23 +11,23 @@ from ...filters.arrays import Array
 from ...filters.errors import InputError
 from ..parameters import Parameter
 from ..spec.values import TunedCovariance
-from .unknowns import Unknowns
+from .parameter_symbols import ParameterSymbols
 
 _DEFAULT_REACH = 1e4
 _STRONGEST_CORRELATION = 0.99
 
 
-def scaled_covariance(spec: TunedCovariance, key: str, base: SX | None, size: int, unknowns: Unknowns) -> SX:
+def scaled_covariance(spec: TunedCovariance, key: str, base: SX | None, size: int, tunables: ParameterSymbols) -> SX:
     factor = _magnitude(spec, key, "scale", None if base is None else 1.0)
-    return unknowns.add(factor, key) * (SX.eye(size) if base is None else base)
+    return tunables.add(factor, key) * (SX.eye(size) if base is None else base)
 
 
 def free_covariance(
-    spec: TunedCovariance, key: str, base: Array | None, labels: Sequence[str], unknowns: Unknowns
+    spec: TunedCovariance, key: str, base: Array | None, labels: Sequence[str], tunables: ParameterSymbols
 ) -> SX:
     """Variances and, for a full matrix, partial correlations: any values in (−1, 1) give a valid one."""
     variances = [
-        unknowns.add(_magnitude(spec, key, label, None if base is None else float(base[i, i])), key)
+        tunables.add(_magnitude(spec, key, label, None if base is None else float(base[i, i])), key)
         for i, label in enumerate(labels)
     ]
     if spec.tune == "diagonal":
@@ -41,7 +41,7 @@ def free_covariance(
         for j in range(i):
             reach = max(_STRONGEST_CORRELATION, abs(float(start[i, j])))
             name = f"{_stem(key)}_{labels[j]}_{label}"
-            correlation = unknowns.add(Parameter(name, -reach, reach, False, float(start[i, j])), key)
+            correlation = tunables.add(Parameter(name, -reach, reach, False, float(start[i, j])), key)
             root[i, j], left = left * correlation, left * ca.sqrt(1 - correlation**2)
         root[i, i] = left
     return symmetric(root @ root.T)

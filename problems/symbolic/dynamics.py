@@ -51,9 +51,9 @@ class Dynamics:
         )
         self.is_density = "Qc" in noise.entries
         if self.is_density and "Q" in noise.entries:
-            context.problems.add(f"{noise.entries['Qc'].key}: Q is given too. Keep one of them.")
+            context.errors.add(f"{noise.entries['Qc'].key}: Q is given too. Keep one of them.")
         if self.is_density and self.colors.process is not None:
-            context.problems.add(f"{noise.entries['Qc'].key}: coloured process noise needs Q, per step.")
+            context.errors.add(f"{noise.entries['Qc'].key}: coloured process noise needs Q, per step.")
         self.Q = self._noise(noise, "Qc" if self.is_density else "Q", sources, per, over_interval=True)
         self.R = self._noise(noise, "R", model.outputs, "output", over_interval=self.colors.sensor is not None)
 
@@ -64,10 +64,10 @@ class Dynamics:
         if written is not None:
             if A is not None or B is not None:
                 other = of_x if A is not None else of_u
-                context.problems.add(f"model.{name}: {other} is given too. Keep one of them.")
+                context.errors.add(f"model.{name}: {other} is given too. Keep one of them.")
             return reader.vector(written, f"model.{name}", len(rows), per)
         if A is None:
-            context.problems.add(f"model.{of_x}: missing. Give the matrix {of_x}, or the expressions {name}.")
+            context.errors.add(f"model.{of_x}: missing. Give the matrix {of_x}, or the expressions {name}.")
             return SX.sym("unread", len(rows))
         result = reader.matrix(A, f"model.{of_x}", len(rows), len(model.states), f"{per}s × states") @ context.x
         if B is not None:
@@ -86,7 +86,7 @@ class Dynamics:
         context = self.context
         if name not in noise.entries:
             side = "the filter's belief" if noise.table != "noise" else "the world's noise"
-            context.problems.add(f"{noise.table}.{name}: missing. Give {side} as a number, a list or rows.")
+            context.errors.add(f"{noise.table}.{name}: missing. Give {side} as a number, a list or rows.")
             return SX.eye(len(labels))
         reader = context.of_state_over_interval if over_interval else context.of_state_at_sample
         return context.covariance(reader, noise.entries[name], labels, per)
@@ -148,7 +148,7 @@ class Dynamics:
         return zero_order_hold(A, density, self.context.interval, halvings, _RK4_ORDER)
 
     def _halvings(self, A: SX) -> int:
-        sizes = np.abs(self.context.unknowns.across_ranges(A * self.context.longest_dt))
+        sizes = np.abs(self.context.tunables.across_ranges(A * self.context.longest_dt))
         # Sampled designs may miss the fastest one, so a tuned matrix gets a margin.
         radius = np.nan_to_num(spectral_radius(sizes), posinf=0).max() * (1 if len(sizes) == 1 else 16)
         return min(_MOST_HALVINGS, math.ceil(math.log2(max(1, radius / SERIES_RADIUS))))

@@ -13,7 +13,7 @@ from ...filters.errors import InputError
 from ...filters.kind import State, Step
 from ...filters.model import Model
 from ..compiler.recursion import column
-from .belief import Belief
+from .filter_setup import FilterSetup
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,10 @@ class Feed:
         return [getattr(self, each.name) for each in fields(self)]
 
 
-class Outcome(NamedTuple):
+class StepOutputs(NamedTuple):
     """For the user's own states. Innovation and correction are those before the gate."""
 
-    following: SX
+    next_state: SX
     estimate: SX
     covariance: SX
     innovation: SX
@@ -59,20 +59,20 @@ def _packed(state: State, mirrored: Mapping[str, bool]) -> SX:
 
 
 class FilterGraph:
-    def __init__(self, belief: Belief, guess: SX | None = None) -> None:
+    def __init__(self, setup: FilterSetup, guess: SX | None = None) -> None:
         """`guess` is symbols that replace the user's x0. They are then the last entries of `design`."""
-        self.belief, context, equations = belief, belief.context, belief.equations
+        self.setup, context, equations = setup, setup.context, setup.equations
         outputs = equations.h.numel()
         y, present = SX.sym("y", outputs), SX.sym("present", outputs)
         self.feed = Feed(y, present, context.u, context.t, context.dt_last, context.dt_next, context.first)
-        P0, self.design = equations.P0, context.unknowns.vector
-        if belief.starts_steady:
+        P0, self.design = equations.P0, context.tunables.vector
+        if setup.starts_steady:
             P0 = ca.triu2symm(SX.sym("P0", ca.Sparsity.upper(equations.x.numel())))
             self.design = column(self.design, _packed({"P": P0}, {"P": True}))
         x0 = equations.x0
         if guess is not None:
             x0, self.design = column(guess, *ca.vertsplit(x0)[guess.numel() :]), column(self.design, guess)
-        start = belief.kind.start(self._model(SX.ones(outputs)), x0, P0)
+        start = setup.kind.start(self._model(SX.ones(outputs)), x0, P0)
         start = {key: context.at_start(SX(value)) for key, value in start.items()}
         mirrored = {key: _is_mirrored(value) for key, value in start.items()}
         while True:
@@ -90,7 +90,7 @@ class FilterGraph:
         own = equations.own
         self.state = _packed(state, mirrored)
         self.extras = [f"{name}_{i + 1}" for name, part in taken.extras.items() for i in range(part.numel())]
-        outcome = Outcome(
+        outputs = StepOutputs(
             _packed(taken.state, mirrored),
             taken.estimate[:own],
             taken.covariance[:own, :own],
@@ -102,31 +102,31 @@ class FilterGraph:
         )
         given = [self.design, *self.feed.parts]
         self._start = ca.Function("start", given, [_packed(start, mirrored)])
-        self._step = ca.Function("step", [self.state, *given], [ca.densify(part) for part in outcome])
+        self._step = ca.Function("step", [self.state, *given], [ca.densify(part) for part in outputs])
 
     def start(self, design: SX, feed: Feed) -> SX:
         return column(*self._start.call([design, *feed.parts]))
 
-    def step(self, design: SX, feed: Feed) -> Outcome:
+    def step(self, design: SX, feed: Feed) -> StepOutputs:
         """From the symbols in `state`."""
-        return Outcome(*self._step.call([self.state, design, *feed.parts]))
+        return StepOutputs(*self._step.call([self.state, design, *feed.parts]))
 
     def designs(self, values: Array) -> Array:
         """The values of `design` for rows of parameter values."""
-        if not (self.belief.starts_steady and self.belief.kind.steady):
+        if not (self.setup.starts_steady and self.setup.kind.steady):
             return values
         with np.errstate(all="ignore"):
-            observer = self.belief.kind.steady(self.belief.linearized(values))
+            observer = self.setup.kind.steady(self.setup.linearized(values))
         P = np.where(observer.exists[:, None, None], observer.P, np.nan)
         triangle = P[:, *np.tril_indices(P.shape[-1])]
         return np.hstack([values, np.broadcast_to(triangle, (len(values), triangle.shape[1]))])
 
     def _model(self, present: SX) -> Model:
-        return Model(self.belief.equations, self.belief.options, present)
+        return Model(self.setup.equations, self.setup.options, present)
 
     def _gated(self, state: State) -> tuple[Step, Step, SX]:
         """The step with every measurement, the step that is taken, and what the gate rejected."""
-        present, gate = self.feed.present, self.belief.gate
+        present, gate = self.feed.present, self.setup.gate
         ungated = self._checked(state, present)
         if gate is None:
             return ungated, ungated, SX.zeros(present.numel())
@@ -134,11 +134,11 @@ class FilterGraph:
         return ungated, self._checked(state, ca.logic_and(present, ca.logic_not(rejected))), rejected
 
     def _checked(self, state: State, present: SX) -> Step:
-        step = self.belief.kind.step(state, self._model(present), self.feed.y)
-        place = f"{self.belief.table}.kind: the step of {self.belief.kind.name!r}"
+        step = self.setup.kind.step(state, self._model(present), self.feed.y)
+        place = f"{self.setup.table}.kind: the step of {self.setup.kind.name!r}"
         if not isinstance(step, Step) or step.state.keys() != state.keys():
             raise InputError(f"{place} must return a Step whose state has the keys {', '.join(state)}.")
-        n, m = self.belief.equations.x.numel(), present.numel()
+        n, m = self.setup.equations.x.numel(), present.numel()
         shapes = {"estimate": (n, 1), "covariance": (n, n), "correction": (n, 1)}
         shapes |= {"innovation": (m, 1), "innovation_covariance": (m, m)}
         found = {name: (getattr(step, name), shape) for name, shape in shapes.items()}

@@ -43,7 +43,7 @@ class Linearized:
         }
         self.matrices = {name: at_rest(matrix) for name, matrix in matrices.items()}
         self.options = {name: at_rest(value) for name, value in options.items() if isinstance(value, SX)}
-        parameters = context.unknowns.vector
+        parameters = context.tunables.vector
         self._matrices = {name: numerical(matrix, parameters) for name, matrix in self.matrices.items()}
         self._options = {name: numerical(value, parameters) for name, value in self.options.items()}
         self._labels, self._own = equations.labels, equations.own

@@ -14,7 +14,7 @@ from ..spec.filters import Entry, NamedFilter
 from ..spec.names import check_distinct, check_known
 from ..spec.values import checked_covariance, checked_matrix
 from .context import Context
-from .unknowns import Unknowns
+from .parameter_symbols import ParameterSymbols
 
 
 def read_options(named: NamedFilter, context: Context, all_states: int) -> dict[str, Any]:
@@ -25,7 +25,7 @@ def read_options(named: NamedFilter, context: Context, all_states: int) -> dict[
     for name, key in named.kind.keys.items():
         entry = named.settings.entries.get(name, Entry(key.default, f"{named.settings.table}.{name}"))
         options[name] = None
-        with context.problems.gathering():
+        with context.errors.gathering():
             if entry.value is None and key.required:
                 raise InputError(f"{entry.key}: missing. The {named.kind.name} filter needs it: {key.doc}")
             if entry.value is not None or key.type == "states":
@@ -68,13 +68,13 @@ def _selection(entry: Entry, context: Context) -> SX:
     names = states if entry.value is None else entry.value
     if not names or not isinstance(names, list) or not all(isinstance(name, str) for name in names):
         raise InputError(f"{entry.key}: expected a list of the names of states.")
-    check_known(names, states, "state", entry.key, context.problems)
-    check_distinct(names, entry.key, context.problems)
+    check_known(names, states, "state", entry.key, context.errors)
+    check_distinct(names, entry.key, context.errors)
     return ca.sparsify(SX(np.array([[float(name == state) for state in states] for name in names])))
 
 
 def free_matrix(
-    name: str, family: Array, room: Array, rows: list[str], columns: list[str], unknowns: Unknowns, key: str
+    name: str, family: Array, room: Array, rows: list[str], columns: list[str], tunables: ParameterSymbols, key: str
 ) -> SX:
     """A parameter for each entry, with room around the good values in `family`."""
     if not len(family):
@@ -87,6 +87,6 @@ def free_matrix(
     for i, j in np.ndindex(room.shape):
         label = f"{name}_{rows[i].replace(' ', '_')}_{columns[j]}"
         bounds = float(low[i, j]), float(high[i, j])
-        matrix[i, j] = unknowns.add(Parameter(label, *bounds, False, float(family[0, i, j])), key)
-        unknowns.starts.setdefault(label, family[:, i, j])
+        matrix[i, j] = tunables.add(Parameter(label, *bounds, False, float(family[0, i, j])), key)
+        tunables.starts.setdefault(label, family[:, i, j])
     return matrix

@@ -37,7 +37,7 @@ class Plant:
             fixed.number(scenario.outliers.size, f"{key}.outliers.size", POSITIVE),
         )
         self.tails: float | None = None
-        with context.problems.gathering():
+        with context.errors.gathering():
             if scenario.tails is not None:
                 self.tails = context.constant(fixed.number(scenario.tails, f"{key}.tails"), f"{key}.tails").item()
                 if not self.tails > 2:
@@ -75,8 +75,8 @@ class Plant:
 
         self.u, self.truth = column(self._inputs + ca.sparsify(SX(world.feedback)) @ x), x
         self.y = replaced(column(wrapped(y, white.output_angles)), context.u, self.u)
-        self.state, start, following = (column(*parts) for parts in zip(*self._carried, strict=True))
-        self.following = replaced(following, context.u, self.u)
+        self.state, start, next_state = (column(*parts) for parts in zip(*self._carried, strict=True))
+        self.next_state = replaced(next_state, context.u, self.u)
         self.start = context.at_start(replaced(replaced(start, context.u, self.u), x, x0))
 
     def _draw(self, purpose: str, size: int) -> SX:

@@ -11,7 +11,7 @@ import casadi as ca
 from casadi import SX
 
 from ...filters.algebra import symmetric
-from ...filters.errors import Problems
+from ...filters.errors import ErrorCollector
 from ..compiler.recursion import column
 from .conditions import COVARIANCE, SYMMETRIC, Rule
 from .expressions import ExpressionError, Scope
@@ -20,17 +20,17 @@ from .expressions import ExpressionError, Scope
 @dataclass(frozen=True)
 class Reader:
     scope: Scope
-    problems: Problems
+    errors: ErrorCollector
     require: Callable[[SX, Rule, str], None]
 
     def number(self, value: Any, key: str, rule: Rule | None = None) -> SX:
         if isinstance(value, list):
-            self.problems.add(f"{key}: expected one number or expression, found a list.")
+            self.errors.add(f"{key}: expected one number or expression, found a list.")
             return SX.sym("unread")
         try:
             number = self.scope.read(value)
         except ExpressionError as error:
-            self.problems.add(f"{key}: {error}")
+            self.errors.add(f"{key}: {error}")
             return SX.sym("unread")
         if rule:
             self.require(number, rule, key)
@@ -42,7 +42,7 @@ class Reader:
         entries = value if isinstance(value, list) else [value]
         read = column(*(self.number(entry, f"{key}[{i}]") for i, entry in enumerate(entries, 1)))
         if len(entries) != size:
-            self.problems.add(f"{key}: expected {size} entries, one for each {per}, found {len(entries)}.")
+            self.errors.add(f"{key}: expected {size} entries, one for each {per}, found {len(entries)}.")
             return SX.sym("unread", size)
         return read
 
@@ -57,7 +57,7 @@ class Reader:
         width = len(table[0]) if table else 0
         if len(table) != rows or not (width == columns or (columns is None and width)):
             expected = f"{rows} × {columns}" if columns is not None else f"{rows} rows"
-            self.problems.add(f"{key}: expected {expected} ({meaning}), found {len(table)} × {width}.")
+            self.errors.add(f"{key}: expected {expected} ({meaning}), found {len(table)} × {width}.")
             return SX.sym("unread", rows, max(width, 1) if columns is None else columns)
         return ca.sparsify(ca.blockcat(read)) if width else SX(rows, 0)
 

@@ -39,7 +39,7 @@ class World:
             return gain
         from scipy.signal import place_poles
 
-        key, typical = f"{self.key}.feedback", context.unknowns.space.typical[None]
+        key, typical = f"{self.key}.feedback", context.tunables.space.typical[None]
         pairs = [
             [complex(*each), complex(*each).conjugate()] if isinstance(each, list) else [each] for each in spec.poles
         ]

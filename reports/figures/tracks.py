@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..content import Trace, Track
+from ..content import EstimateSeries, Trace
 from ..thinning import Array, Buckets
 from . import grid, style
 from .curves import band, curve, held_back
@@ -46,7 +46,7 @@ def figures(trace: Trace, points: int) -> dict[str, Spec | None]:
     }
 
 
-def _ribbons(buckets: Buckets, track: Track, truth: Array | None) -> dict[str, _Ribbon]:
+def _ribbons(buckets: Buckets, track: EstimateSeries, truth: Array | None) -> dict[str, _Ribbon]:
     line = buckets.curves(track.estimate)
     with np.errstate(over="ignore"):
         reach = _SIGMAS * buckets.ceiling(buckets.curves(track.deviation))

@@ -96,10 +96,10 @@ def test_the_chosen_filter_is_not_told_the_true_colour(pendulum):
 
 
 def test_the_seven_points_agree_between_steady_state_and_simulation():
-    belief, search = {"kind": "mixed", "theta": "theta", "Q": None}, aiming_at("j2", "jinf")
+    setup, search = {"kind": "mixed", "theta": "theta", "Q": None}, aiming_at("j2", "jinf")
     tables = cart(
         parameters={"q": None, "theta": {"low": 0, "high": 9}},
-        filter=belief,
+        filter=setup,
         search=search,
         analyses={"noise_draws": 2000},
     )

@@ -59,11 +59,11 @@ def by_library(study, frame):
 def test_c_and_python_reproduce_the_library(kind, stamped, tmp_path):
     frame, changes = cart_log(gaps=0.15, stamped=stamped), {}
     if stamped:
-        belief = {"gate": 2.5, "x0": ["yp", 0], "Q": None, "Qc": "10*q", "color": 0 if kind == "gain" else "exp(-9*dt)"}
+        setup = {"gate": 2.5, "x0": ["yp", 0], "Q": None, "Qc": "10*q", "color": 0 if kind == "gain" else "exp(-9*dt)"}
         model = {"continuous": True, "A": [[-0.2, 1], [0, "-drag"]], "B": [[0, 0], [1, 1]]}
         if kind in ("extended", "unscented"):
             model |= {"A": None, "B": None, "f": ["v", "push + gust - sin(p) + 0.1*cos(t)"]}
-        changes = {"filter": belief, "model": model, "scenarios": recorded(frame), "search": aiming_at("nll")}
+        changes = {"filter": setup, "model": model, "scenarios": recorded(frame), "search": aiming_at("nll")}
     study = Study(of_kind(kind, **changes))
     expected = by_library(study, frame)
     assert np.isfinite(expected).all()

@@ -48,8 +48,8 @@ def test_plain_functions_are_traced_and_the_study_can_be_saved(tmp_path):
     )
     (tmp_path / "saved.toml").write_text(Study(traced).to_toml())
     tuning = load_study(tmp_path / "saved.toml").problem()._tuning
-    belief = tuning.beliefs["runs"]
-    function = ca.Function("f", [belief.equations.x, belief.context.u], [belief.equations.f, belief.equations.h])
+    setup = tuning.setups["runs"]
+    function = ca.Function("f", [setup.equations.x, setup.context.u], [setup.equations.f, setup.equations.h])
     for x in np.random.default_rng(0).normal(0, 2, (10, 2)):
         following, seen = (each.full().ravel() for each in function(x, 0.7))
         np.testing.assert_allclose(following, f(x, [0.7], 0.1, 0.5), rtol=1e-12)

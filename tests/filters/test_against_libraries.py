@@ -20,9 +20,9 @@ def random_case(seed, n, m, gaps=0.0):
     y, x0 = 3 * random.standard_normal((60, m)), random.standard_normal(n)
     y[1:][random.random((59, m)) < gaps] = np.nan
     frame = pd.DataFrame(y, columns=[f"y{i + 1}" for i in range(m)])
-    belief = {"kind": "kalman", "Q": Q, "R": R, "x0": x0, "P0": P0}
+    setup = {"kind": "kalman", "Q": Q, "R": R, "x0": x0, "P0": P0}
     study = Study(
-        {"model": {"A": A, "C": C}, "filter": belief, "scenarios": recorded(frame), "search": aiming_at("nll")}
+        {"model": {"A": A, "C": C}, "filter": setup, "scenarios": recorded(frame), "search": aiming_at("nll")}
     )
     table = filtered(study, frame)
     states = [f"x{i + 1}" for i in range(n)]

@@ -32,8 +32,8 @@ def test_irregular_samples_get_the_exact_f_and_q():
 def test_rk4_converges_to_the_solution_of_a_nonlinear_model():
     frame = pd.DataFrame({"time": [0, 0.5, 2.0], "y": [1, np.nan, np.nan]})
     model = {"states": ["x"], "outputs": ["y"], "f": "-x**2 + 0*t", "h": "x", "continuous": True, "substeps": 32}
-    belief = {"kind": "extended", "Q": 0, "R": 1, "x0": ["y"]}
-    study = Study({"model": model, "filter": belief, "scenarios": recorded(frame), "search": NLL})
+    setup = {"kind": "extended", "Q": 0, "R": 1, "x0": ["y"]}
+    study = Study({"model": model, "filter": setup, "scenarios": recorded(frame), "search": NLL})
     np.testing.assert_allclose(filtered(study, frame)["x"], 1 / (1 + frame["time"]), rtol=1e-7)
 
 

@@ -12,13 +12,13 @@ from paretune.reports.content import (
     Choice,
     Content,
     Design,
+    EstimateSeries,
     Front,
     Lines,
     Map,
     Response,
     Score,
     Trace,
-    Track,
 )
 
 HOSTILE = "<b>\"a'</b></script><img src=x onerror=alert(1)>-->%{x}$y$&amp;"
@@ -79,7 +79,7 @@ def _trace(scenario: str, states: list[str], samples: int = 3000) -> Trace:
     innovation[np.arange(samples) % 5 > 0, 1] = np.nan
     freedom = np.isfinite(innovation).sum(1)
     nis, nees = np.nansum(innovation**2, 1) / freedom, (noise**2).mean(1)
-    chosen = Track(truth + noise * deviation, deviation, innovation, nis, freedom, nees, len(states))
+    chosen = EstimateSeries(truth + noise * deviation, deviation, innovation, nis, freedom, nees, len(states))
     growth = np.where(time < 0.9 * time[-1], 1 + np.exp(200 * (time / time[-1] - 0.6)), np.nan)
     baseline = replace(
         chosen,

@@ -42,9 +42,9 @@ def evaluated(kind, texts, pairs, *, traced=False):
     values = column(values, jacobian(values, column(a, b)))
     state = ca.SX.sym("s", values.numel())
     recursion = Recursion(a, column(), b, state, 0 * state, values, values.numel(), values if traced else column())
-    shared, own = np.empty((1, 0)), pairs[None, :, None]
-    batch = kind(recursion).start(pairs[6:7, None] if traced else pairs[:, None], shared, own)
-    trace = batch.advance(shared, own)
+    shared, per_run = np.empty((1, 0)), pairs[None, :, None]
+    batch = kind(recursion).start(pairs[6:7, None] if traced else pairs[:, None], shared, per_run)
+    trace = batch.advance(shared, per_run)
     return trace if traced else batch.results()
 
 

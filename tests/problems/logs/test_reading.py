@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from paretune import InputError
 from paretune.problems.logs import storage
-from paretune.problems.logs.reading import read_record
-from paretune.problems.logs.record import Channels
+from paretune.problems.logs.reading import read_recording
+from paretune.problems.logs.recording import Channels
 from paretune.problems.spec.logs import LogSpec
 
 CLEAN = "time,push,pos\n0,1.5,10.25\n0.5,1.5,\n1.25,-2,12.5\n2,0.125,-0.75\n"
@@ -23,7 +23,7 @@ def read(folder, content, *entries, outputs=("y",), inputs=("u",), angles=()):
     if content is not None:
         (folder / "log").write_bytes(content.encode() if isinstance(content, str) else content)
     specs = [LogSpec.model_validate({"file": "log", **entry}) for entry in entries or [ENTRY]]
-    return read_record(specs, Channels(("x",), inputs, outputs, angles), folder, {}, "logs")
+    return read_recording(specs, Channels(("x",), inputs, outputs, angles), folder, {}, "logs")
 
 
 def is_the_clean_log(record):

@@ -19,7 +19,7 @@ from ..export.deployment import Deployment
 from ..studies.definition import Definition
 from ..studies.schema import SelectSpec
 from ..studies.validation import checked_table
-from .deciding import case_of, decide, located, picked
+from .decision import case_of, decide, located, picked
 from .folder import Folder, extension_names
 from .records import Decision, Results
 from .tables import front_table
@@ -27,7 +27,7 @@ from .writing import csv_text, write_files
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunResult:
     definition: Definition
     results: Results
     decision: Decision
@@ -36,7 +36,7 @@ class Outcome:
     """Python code that the study names, and that was not given when the folder was opened."""
 
     @classmethod
-    def open(cls, path: str | Path, extensions: Extensions, workers: int | None = None) -> "Outcome":
+    def open(cls, path: str | Path, extensions: Extensions, workers: int | None = None) -> "RunResult":
         folder = Folder(path)
         manifest = folder.read_manifest()
         if manifest.state == "running" and not folder.design.exists():
@@ -47,7 +47,7 @@ class Outcome:
         definition = folder.read_definition(extensions, workers)
         return cls(definition, Results.read(folder.results), Decision.read(folder.design), folder, lacking)
 
-    def picking(self, keys: Mapping[str, Any], number: int | None) -> "Outcome":
+    def picking(self, keys: Mapping[str, Any], number: int | None) -> "RunResult":
         """By keys of `[select]`, which replace the study's as a whole, or by a design's id."""
         given = {key: value for key, value in keys.items() if value}
         if given and number is not None:

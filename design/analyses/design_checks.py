@@ -31,7 +31,7 @@ def cautions(tuning: Tuning, design: Design, baseline: Design | None) -> list[st
 
 
 def _on_bounds(tuning: Tuning, values: Array) -> list[str]:
-    space, written = tuning.space, tuning.builder.unknowns.parameters
+    space, written = tuning.space, tuning.builder.tunables.parameters
     shares = (space.variables(values) - space.low) / (space.high - space.low)
     return [
         f"{each.name} = {number(value)} lies on its {'lower' if share < 0.5 else 'upper'} bound. A better design "
@@ -44,10 +44,10 @@ def _on_bounds(tuning: Tuning, values: Array) -> list[str]:
 
 def _collapsed(tuning: Tuning, values: Array) -> list[str]:
     """A variance has collapsed if it might as well be zero, though its largest value would matter."""
-    noises = column(*(M for belief in tuning.beliefs.values() for M in (belief.equations.Q, belief.equations.R)))
-    space, symbols = tuning.space, tuning.builder.unknowns.symbols
+    noises = column(*(M for setup in tuning.setups.values() for M in (setup.equations.Q, setup.equations.R)))
+    space, symbols = tuning.space, tuning.builder.tunables.symbols
     variances = [i for i, each in enumerate(space.parameters) if each.low >= 0 and depends(noises, symbols[each.name])]
-    if not variances or len(tuning.beliefs) < len(tuning.scenarios):
+    if not variances or len(tuning.setups) < len(tuning.scenarios):
         return []
     designs = np.tile(values, (1 + 2 * len(variances), 1))
     for position, index in enumerate(variances):
@@ -94,7 +94,7 @@ def _overfitted(tuning: Tuning, design: Design, baseline: Design | None) -> list
     request, values = Request("mean_nll"), tuning.rows(design.parameters)
     for name, scenario in tuning.scenarios.items():
         if isinstance(scenario, LogScenario) and scenario.has_fresh_data:
-            seen = scenario.score(values, [request], "search", intervals=False).figures[request].value[0]
+            seen = scenario.score(values, [request], "search", intervals=False).metrics[request].value[0]
             if (held := design.scenarios[name]["mean_nll"]).value > seen + _FAR_LESS_LIKELY:
                 signs.append(f"in {name} its mean_nll rises from {number(seen)} to {number(held.value)}")
     if not signs:

@@ -18,7 +18,7 @@ from .linear import Linearized
 from .options import free_matrix, read_options
 
 
-class Belief:
+class FilterSetup:
     def __init__(self, named: NamedFilter, context: Context) -> None:
         self.kind, self.context, self.table = named.kind, context, named.settings.table
         model, entries = context.model, named.settings.entries
@@ -30,7 +30,7 @@ class Belief:
         self.gate = context.at_sample.number(*entries["gate"], POSITIVE) if "gate" in entries else None
         colors = [color for color in (dynamics.colors.sensor, dynamics.colors.process) if color is not None]
         options = read_options(named, context, len(model.states) + sum(color.size1() for color in colors))
-        context.problems.raise_any()
+        context.errors.raise_any()
 
         self.options = {name: self._told(value) if isinstance(value, SX) else value for name, value in options.items()}
         white = dynamics.equations(x0, P0)
@@ -69,11 +69,11 @@ class Belief:
                 )
 
     def _free_missing_matrices(self) -> None:
-        unknowns = self.context.unknowns
+        tunables = self.context.tunables
         for name, key in self.kind.keys.items():
             if key.family and self.options[name] is None:
-                system = Linearized(self.equations, self.options, self.context)(unknowns.space.typical[None])
+                system = Linearized(self.equations, self.options, self.context)(tunables.space.typical[None])
                 with np.errstate(all="ignore"):
                     family = key.family(system)
                 labels = list(self.equations.labels), self.context.model.outputs
-                self.options[name] = free_matrix(name, *family, *labels, unknowns, f"{self.table}.{name}")
+                self.options[name] = free_matrix(name, *family, *labels, tunables, f"{self.table}.{name}")

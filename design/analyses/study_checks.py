@@ -7,8 +7,8 @@ from ...filters.algebra import depends
 from ...filters.arrays import Array
 from ...problems.compiler.recursion import column
 from ...problems.scenarios.existence import structural_faults
-from ...problems.symbolic.belief import Belief
 from ...problems.symbolic.calculus import numerical, replaced
+from ...problems.symbolic.filter_setup import FilterSetup
 from ...problems.symbolic.linear import Linearized
 from ...problems.tuning import Tuning
 
@@ -21,11 +21,11 @@ _TRIAL_DESIGNS = 3
 def diagnose(tuning: Tuning) -> list[str]:
     """Warnings in plain words. Raises for a plant that blows up."""
     found, space = [], tuning.space
-    for belief in tuning.beliefs.values():
-        found += _structure(belief, space.typical)
-        found += _factor_faults(belief, space.spread()) if belief.kind.factored else []
+    for setup in tuning.setups.values():
+        found += _structure(setup, space.typical)
+        found += _factor_faults(setup, space.spread()) if setup.kind.factored else []
     # A black box may take minutes a call, and has no equations to look into.
-    if len(tuning.beliefs) == len(tuning.scenarios):
+    if len(tuning.setups) == len(tuning.scenarios):
         complaints = tuning.assess(space.typical[None], in_full=True).complaints(0)
         if complaints and space.baseline is not None:
             found.append(f"The baseline is infeasible. {' '.join(complaints)}")
@@ -33,27 +33,27 @@ def diagnose(tuning: Tuning) -> list[str]:
     return list(dict.fromkeys([*found, *tuning.warnings]))
 
 
-def _structure(belief: Belief, design: Array) -> list[str]:
+def _structure(setup: FilterSetup, design: Array) -> list[str]:
     """A nonlinear model may be blind at one point alone, so a fault must show at a second too."""
-    if not structural_faults(belief.kind, belief.linearized(design[None])):
+    if not structural_faults(setup.kind, setup.linearized(design[None])):
         return []
-    equations = belief.equations
+    equations = setup.equations
     nearby = equations.x0 + np.random.default_rng(0).uniform(0.1, 0.4, equations.x.numel())
-    elsewhere = Linearized(equations, belief.options, belief.context, nearby, inputs=0.7)
-    return structural_faults(belief.kind, elsewhere(design[None]))
+    elsewhere = Linearized(equations, setup.options, setup.context, nearby, inputs=0.7)
+    return structural_faults(setup.kind, elsewhere(design[None]))
 
 
-def _factor_faults(belief: Belief, designs: Array) -> list[str]:
-    context, equations, found = belief.context, belief.equations, []
-    x, u, (A, B, C) = context.x, context.u, (belief.options[key] for key in "ABC")
-    f, h = equations.written_f, replaced(belief.dynamics.h, u, 0)
+def _factor_faults(setup: FilterSetup, designs: Array) -> list[str]:
+    context, equations, found = setup.context, setup.equations, []
+    x, u, (A, B, C) = context.x, context.u, (setup.options[key] for key in "ABC")
+    f, h = equations.written_f, replaced(setup.dynamics.h, u, 0)
     claims = {}
     if A is not None:
         claims["A", "f"] = (f, A @ x + B @ u) if B is not None else (replaced(f, u, 0), replaced(A, u, 0) @ x)
     if C is not None:
         claims["C", "h"] = (h, replaced(C, u, 0) @ x)
     points = np.random.default_rng(0).uniform(-1, 1, (len(designs), x.numel() + u.numel()))
-    symbols, values = column(x, u, context.unknowns.vector), np.hstack([points, designs])
+    symbols, values = column(x, u, context.tunables.vector), np.hstack([points, designs])
     for (factor, function), pair in claims.items():
         table = numerical(context.at_start(ca.horzcat(*pair)), symbols)(values)
         wrong = np.abs(table[..., 0] - table[..., 1]) > 1e-9 * np.nanmax(np.abs(table), axis=(0, 2), initial=0)
@@ -61,14 +61,14 @@ def _factor_faults(belief: Belief, designs: Array) -> list[str]:
             point, row = np.argwhere(wrong)[0]
             at = ", ".join(f"{value:.3g}" for value in points[point, : x.numel()])
             found.append(
-                f"The factor {belief.table}.{factor} does not reproduce {function}: at x = ({at}), row {row + 1} "
+                f"The factor {setup.table}.{factor} does not reproduce {function}: at x = ({at}), row {row + 1} "
                 f"gives {table[point, row, 1]:.6g} where {function} gives {table[point, row, 0]:.6g}. Correct that row."
             )
     return found
 
 
 def _figures(tuning: Tuning, designs: Array) -> Array:
-    return np.column_stack([each.value for each in tuning.assess(designs).figures.values()])
+    return np.column_stack([each.value for each in tuning.assess(designs).metrics.values()])
 
 
 def _idle_parameters(tuning: Tuning) -> list[str]:
@@ -98,17 +98,17 @@ def _free_scale(tuning: Tuning) -> list[str]:
     """Doubling every parameter of Q and R shows whether the search can scale the two together."""
     if any(goal.objective.request.metric not in _SCALE_FREE for goal in tuning.goals.values()):
         return []
-    belief, space = next(iter(tuning.beliefs.values())), tuning.space
-    if belief.gate is not None or belief.kind.ceiling or not belief.kind.steady:
+    setup, space = next(iter(tuning.setups.values())), tuning.space
+    if setup.gate is not None or setup.kind.ceiling or not setup.kind.steady:
         return []
-    Q, R = (belief.context.at_start(each) for each in (belief.dynamics.Q, belief.dynamics.R))
-    symbols = belief.context.unknowns.symbols
+    Q, R = (setup.context.at_start(each) for each in (setup.dynamics.Q, setup.dynamics.R))
+    symbols = setup.context.tunables.symbols
     tuned = np.array([each.low >= 0 and depends(column(Q, R), symbols[each.name]) for each in space.parameters])
-    if not tuned.any() or not belief.context.of_design_alone(column(Q, R)):
+    if not tuned.any() or not setup.context.of_design_alone(column(Q, R)):
         return []
     designs = np.array([space.typical, space.typical * (1 + tuned)])
     before, after = np.broadcast_to(
-        numerical(column(Q, R), belief.context.unknowns.vector)(designs)[..., 0], (2, Q.numel() + R.numel())
+        numerical(column(Q, R), setup.context.tunables.vector)(designs)[..., 0], (2, Q.numel() + R.numel())
     )
     factors = after[before != 0] / before[before != 0]
     if not len(factors) or np.ptp(factors) > 1e-9 or abs(factors[0] - 1) < 1e-9:

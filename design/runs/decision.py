@@ -8,7 +8,7 @@ from ...problems.scenarios.steady import SteadyScenario
 from ...problems.tuning import Tuning
 from ...reports.content import Design, Front, Score
 from ...reports.lookup import score
-from ..analyses.after import cautions
+from ..analyses.design_checks import cautions
 from ..export.deployment import Deployment
 from ..export.matrices import gains_and_matrices
 from ..selection.choosing import Pick, choose
@@ -16,9 +16,9 @@ from ..selection.rule import Rule
 from ..selection.tradeoffs import tradeoffs
 from ..studies.definition import Case, Definition
 from ..studies.schema import SelectSpec
+from .front_results import constraints_of
 from .records import Decision, Results
 from .scoring import objective_scores, plain
-from .summing_up import constraints_of
 
 
 def case_of(definition: Definition, front: Front) -> Case:
@@ -97,7 +97,7 @@ def decide(
 
 
 def _final(tuning: Tuning, designs: list[Design]) -> list[dict[str, Score]] | None:
-    if not tuning.beliefs and not tuning.has_fresh_data:
+    if not tuning.setups and not tuning.has_fresh_data:
         return None
     assessment = tuning.assess(tuning.rows(*(each.parameters for each in designs)), "final", in_full=True)
     return [objective_scores(assessment, row) for row in range(len(designs))]

@@ -12,7 +12,7 @@ from .tally import Totals
 _Z = 1.959963984540054
 
 
-class Figures(NamedTuple):
+class MetricValues(NamedTuple):
     """NaN stands for no figure, or no interval."""
 
     value: Array
@@ -20,21 +20,21 @@ class Figures(NamedTuple):
     high: Array
 
     @classmethod
-    def bare(cls, value: Array) -> "Figures":
+    def bare(cls, value: Array) -> "MetricValues":
         none = np.full(len(value), np.nan)
         return cls(np.where(np.isfinite(value), value, np.nan), none, none)
 
 
-def figures_of(metric: SampledMetric, finish: Finish, totals: Totals, *, intervals: bool) -> Figures:
+def metric_values(metric: SampledMetric, finish: Finish, totals: Totals, *, intervals: bool) -> MetricValues:
     whole = totals.merged()
-    figures = Figures.bare(finish(whole)[:, 0])
+    figures = MetricValues.bare(finish(whole)[:, 0])
     if metric.interval == "wilson":
         return _wilson(figures.value, whole.counted[:, 0]) if intervals else figures
-    figures = Figures.bare(np.where(whole.survived[:, 0] > 0, figures.value, np.nan))
+    figures = MetricValues.bare(np.where(whole.survived[:, 0] > 0, figures.value, np.nan))
     if intervals and metric.interval:
         reach = _jackknife(finish(totals.without_each()), totals.survived > 0)
         low = figures.value - reach
-        figures = Figures(figures.value, low if metric.signed else np.maximum(low, 0), figures.value + reach)
+        figures = MetricValues(figures.value, low if metric.signed else np.maximum(low, 0), figures.value + reach)
     return _log_distance(figures) if metric.interval == "log distance" else figures
 
 
@@ -48,29 +48,29 @@ def _jackknife(without_each: Array, filled: Array) -> Array:
     return np.asarray(stdtrit(count - 1, 0.975) * np.sqrt(spread * (count - 1) / count))
 
 
-def _wilson(rate: Array, runs: Array) -> Figures:
+def _wilson(rate: Array, runs: Array) -> MetricValues:
     runs = np.where(runs > 1.5, runs, np.nan)
     centre = (rate * runs + _Z**2 / 2) / (runs + _Z**2)
     reach = _Z * np.sqrt(runs * rate * (1 - rate) + _Z**2 / 4) / (runs + _Z**2)
-    return Figures(rate, np.clip(centre - reach, 0, rate), np.clip(centre + reach, rate, 1))
+    return MetricValues(rate, np.clip(centre - reach, 0, rate), np.clip(centre + reach, rate, 1))
 
 
-def _log_distance(figures: Figures) -> Figures:
+def _log_distance(figures: MetricValues) -> MetricValues:
     value, low, high = np.log(figures)
     nearest = np.where((low < 0) & (high > 0), 0, np.minimum(np.abs(low), np.abs(high)))
-    return Figures(Figures.bare(np.abs(value)).value, nearest, np.maximum(np.abs(low), np.abs(high)))
+    return MetricValues(MetricValues.bare(np.abs(value)).value, nearest, np.maximum(np.abs(low), np.abs(high)))
 
 
-def mean_of(parts: Sequence[Figures]) -> Figures:
+def mean_of(parts: Sequence[MetricValues]) -> MetricValues:
     """Scenarios draw their noise independently, so the half-widths add in quadrature."""
     values, lows, highs = np.moveaxis(np.array(parts), 1, 0)
     mean, some = values.mean(axis=0), np.isfinite(lows).any(axis=0)
     below, above = (np.sqrt(np.nansum((values - ends) ** 2, axis=0)) / len(parts) for ends in (lows, highs))
-    return Figures(mean, np.where(some, mean - below, np.nan), np.where(some, mean + above, np.nan))
+    return MetricValues(mean, np.where(some, mean - below, np.nan), np.where(some, mean + above, np.nan))
 
 
-def worst_of(parts: Sequence[Figures]) -> Figures:
+def worst_of(parts: Sequence[MetricValues]) -> MetricValues:
     values, lows, highs = np.moveaxis(np.array(parts), 1, 0)
     some = np.isfinite(lows).any(axis=0)
     low, high = (np.where(np.isnan(ends), values, ends).max(axis=0) for ends in (lows, highs))
-    return Figures(values.max(axis=0), np.where(some, low, np.nan), np.where(some, high, np.nan))
+    return MetricValues(values.max(axis=0), np.where(some, low, np.nan), np.where(some, high, np.nan))

@@ -12,7 +12,7 @@ from ..parameters import Parameter, Space
 from .calculus import numerical
 
 
-class Unknowns:
+class ParameterSymbols:
     def __init__(self, declared: Iterable[Parameter]) -> None:
         self.parameters = {each.name: each for each in declared}
         self.declared = {name: SX.sym("p") for name in self.parameters}

@@ -5,26 +5,26 @@ from typing import Any
 
 from casadi import SX
 
-from ..filters.errors import InputError, Problems
-from .blueprint import Blueprint
-from .parameters import Parameter
-from .scenarios.black_box import BlackBoxScenario
-from .scenarios.log import LogScenario
-from .scenarios.recording import stamps_of
-from .scenarios.sampled import Scoring
-from .scenarios.scenario import Scenario
-from .scenarios.simulation import Simulation
-from .scenarios.steady import SteadyScenario
-from .spec.filters import NamedFilter, Settings, named_filters
-from .spec.names import check_names, mentioned
-from .spec.scenarios import ScenarioSpec
-from .symbolic.belief import Belief
-from .symbolic.conditions import Condition
-from .symbolic.context import Context, Stamps
-from .symbolic.expressions import ExpressionError, Scope
-from .symbolic.plant import Plant
-from .symbolic.unknowns import Unknowns
-from .symbolic.world import World
+from ...filters.errors import ErrorCollector, InputError
+from ..blueprint import Blueprint
+from ..parameters import Parameter
+from ..spec.filters import NamedFilter, Settings, named_filters
+from ..spec.names import check_names, mentioned
+from ..spec.scenarios import ScenarioSpec
+from ..symbolic.conditions import Condition
+from ..symbolic.context import Context, Stamps
+from ..symbolic.expressions import ExpressionError, Scope
+from ..symbolic.filter_setup import FilterSetup
+from ..symbolic.parameter_symbols import ParameterSymbols
+from ..symbolic.plant import Plant
+from ..symbolic.world import World
+from .black_box import BlackBoxScenario
+from .kernel_inputs import stamps_of
+from .log import LogScenario
+from .sampled import Scoring
+from .scenario import Scenario
+from .simulation import Simulation
+from .steady import SteadyScenario
 
 
 class Builder:
@@ -32,19 +32,19 @@ class Builder:
 
     def __init__(self, blueprint: Blueprint, workers: int) -> None:
         self.blueprint, self._workers, spec = blueprint, workers, blueprint.spec
-        self.problems, self._contexts = Problems(), list[Context]()
-        check_names(spec, self.problems)
-        filters = named_filters(spec, blueprint.extensions.kinds, self.problems) if spec.model else []
+        self.errors, self._contexts = ErrorCollector(), list[Context]()
+        check_names(spec, self.errors)
+        filters = named_filters(spec, blueprint.extensions.kinds, self.errors) if spec.model else []
         self.filter = filters[blueprint.filter] if blueprint.filter < len(filters) else None
         others = _words(filters) - _words([self.filter] if self.filter else [])
         others -= mentioned([spec.model, spec.noise, spec.scenarios])
-        self.unknowns = Unknowns(
+        self.tunables = ParameterSymbols(
             Parameter(name, each.low, each.high, each.scale == "log", each.baseline)
             for name, each in spec.parameters.items()
             if name not in others
         )
         self._constants = {**spec.constants, **blueprint.constants}
-        self._values = {name: SX(value) for name, value in self._constants.items()} | self.unknowns.declared
+        self._values = {name: SX(value) for name, value in self._constants.items()} | self.tunables.declared
 
     @property
     def conditions(self) -> list[Condition]:
@@ -54,19 +54,19 @@ class Builder:
     def scenarios(self) -> list[Scenario]:
         builds, scenarios = [], []
         for number, spec in enumerate(self.blueprint.spec.scenarios, 1):
-            with self.problems.gathering():
+            with self.errors.gathering():
                 builds.append(self._read(spec, f"scenarios[{number}]"))
-        self.problems.raise_any()
+        self.errors.raise_any()
         for build in builds:
-            with self.problems.gathering():
+            with self.errors.gathering():
                 scenarios.append(build())
-        self.problems.raise_any()
+        self.errors.raise_any()
         return scenarios
 
-    def belief(self, values: Mapping[str, SX], stamps: Stamps | None) -> Belief:
+    def setup(self, values: Mapping[str, SX], stamps: Stamps | None) -> FilterSetup:
         if self.filter is None:
             raise InputError()
-        return Belief(self.filter, self._context(values, stamps))
+        return FilterSetup(self.filter, self._context(values, stamps))
 
     def overridden(self, changes: Mapping[str, Any], key: str, base: Mapping[str, SX] | None = None) -> dict[str, SX]:
         """The constants and parameters, with some of them changed."""
@@ -76,13 +76,13 @@ class Builder:
             try:
                 values[name] = scope.read(text)
             except ExpressionError as error:
-                self.problems.add(f"{key}.{name}: {error}")
+                self.errors.add(f"{key}.{name}: {error}")
         return values
 
     def _context(self, values: Mapping[str, SX], stamps: Stamps | None = None) -> Context:
         if self.blueprint.spec.model is None:
             raise InputError()
-        self._contexts.append(Context(self.blueprint.spec.model, values, self.unknowns, self.problems, stamps))
+        self._contexts.append(Context(self.blueprint.spec.model, values, self.tunables, self.errors, stamps))
         return self._contexts[-1]
 
     def _read(self, spec: ScenarioSpec, key: str) -> Callable[[], Scenario]:
@@ -91,7 +91,7 @@ class Builder:
             if (function := blueprint.extensions.black_boxes.get(spec.name)) is None:
                 raise InputError(f"{key}: a black box is Python code. Pass it as black_boxes={{{spec.name!r}: …}}.")
             return lambda: BlackBoxScenario(
-                spec.name, function, self._constants, self.unknowns.space, workers, blueprint.seed
+                spec.name, function, self._constants, self.tunables.space, workers, blueprint.seed
             )
         values, metrics = (
             self.overridden(spec.constants, f"{key}.constants"),
@@ -99,19 +99,19 @@ class Builder:
         )
         if spec.kind == "log":
             logs = blueprint.logs.get(spec.name)
-            belief = self.belief(values, stamps_of(*filter(None, logs or ())))
-            scoring = Scoring(spec, key, belief)
+            setup = self.setup(values, stamps_of(*filter(None, logs or ())))
+            scoring = Scoring(spec, key, setup)
             if logs is None:
                 raise InputError()
-            return lambda: LogScenario(spec, key, logs, belief, scoring, metrics, workers)
+            return lambda: LogScenario(spec, key, logs, setup, scoring, metrics, workers)
         truth = self._context(self.overridden(spec.plant, f"{key}.plant", values))
         world = World(spec, key, Settings.of(blueprint.spec.noise, "noise"), truth)
         plant = Plant(world) if spec.kind == "simulation" else None
-        belief = self.belief(values, None)
+        setup = self.setup(values, None)
         if plant is None:
-            return lambda: SteadyScenario(belief, world)
-        scoring = Scoring(spec, key, belief)
-        return lambda: Simulation(belief, plant, scoring, metrics, workers, blueprint.seed)
+            return lambda: SteadyScenario(setup, world)
+        scoring = Scoring(spec, key, setup)
+        return lambda: Simulation(setup, plant, scoring, metrics, workers, blueprint.seed)
 
 
 def _words(filters: list[NamedFilter]) -> set[str]:

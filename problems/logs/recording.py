@@ -17,7 +17,7 @@ class Channels:
 
 
 @dataclass(frozen=True)
-class Record:
+class Recording:
     """Merged samples in order of time. Columns follow the model's outputs, inputs and states."""
 
     outputs: Array

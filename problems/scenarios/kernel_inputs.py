@@ -7,9 +7,9 @@ from casadi import SX
 from ...filters.algebra import depends
 from ...filters.arrays import Array
 from ..compiler.recursion import column
-from ..logs.record import Record
-from ..symbolic.belief import Belief
+from ..logs.recording import Recording
 from ..symbolic.context import Stamps
+from ..symbolic.filter_setup import FilterSetup
 from ..symbolic.graph import Feed
 from .source import Source
 
@@ -18,17 +18,17 @@ _UNEVEN = 1.05
 _VERY_UNEVEN = 1.9
 
 
-def intervals_of(record: Record) -> Array:
+def intervals_of(recording: Recording) -> Array:
     """In seconds, between rows. Rows of one time stamp are not apart, and do not count."""
-    if record.nanoseconds is None:
+    if recording.nanoseconds is None:
         return np.empty(0)
-    intervals = np.diff(record.nanoseconds)
+    intervals = np.diff(recording.nanoseconds)
     return np.asarray(intervals[intervals > 0] / 1e9)
 
 
-def stamps_of(*records: Record) -> Stamps | None:
+def stamps_of(*recordings: Recording) -> Stamps | None:
     """The typical interval is the first record's."""
-    found = [each for each in map(intervals_of, records) if len(each)]
+    found = [each for each in map(intervals_of, recordings) if len(each)]
     return Stamps(float(np.median(found[0])), max(float(each.max()) for each in found)) if found else None
 
 
@@ -41,62 +41,62 @@ def _usual(flags: list[Array]) -> tuple[tuple[float, ...], ...]:
     return tuple(tuple(map(float, settings[row])) for row in frequent)
 
 
-class Recording:
-    def __init__(self, record: Record, belief: Belief) -> None:
-        self.record, self.length, context = record, len(record.outputs), belief.context
+class KernelInputs:
+    def __init__(self, recording: Recording, setup: FilterSetup) -> None:
+        self.recording, self.length, context = recording, len(recording.outputs), setup.context
         self._columns: dict[bool, list[tuple[SX, Array]]] = {False: [], True: []}
         number = self._signal(np.arange(1.0, self.length + 1))
         t, dt_last, dt_next = (number - 1) * context.dt, context.dt, context.dt
-        if record.nanoseconds is not None and context.stamps:
-            intervals, typical = np.diff(record.nanoseconds) / 1e9, context.stamps.typical
-            t = self._signal((record.nanoseconds - record.nanoseconds[0]) / 1e9)
+        if recording.nanoseconds is not None and context.stamps:
+            intervals, typical = np.diff(recording.nanoseconds) / 1e9, context.stamps.typical
+            t = self._signal((recording.nanoseconds - recording.nanoseconds[0]) / 1e9)
             dt_last, dt_next = (
                 self._signal(np.r_[typical, intervals]),
                 self._signal(np.r_[intervals, typical]),
             )
         u = SX.zeros(len(context.model.inputs))
-        for row, values in zip(belief.known_inputs, record.inputs.T, strict=True):
+        for row, values in zip(setup.known_inputs, recording.inputs.T, strict=True):
             u[row] = self._signal(values)
-        (y, present), (truth, known) = self._with_gaps(record.outputs), self._with_gaps(record.truth)
-        first = column(*(values[np.isfinite(values).argmax()] for values in record.outputs.T))
-        shared, own = (column(*(symbol for symbol, _ in self._columns[kind])) for kind in (False, True))
+        (y, present), (truth, known) = self._with_gaps(recording.outputs), self._with_gaps(recording.truth)
+        first = column(*(values[np.isfinite(values).argmax()] for values in recording.outputs.T))
+        shared, per_run = (column(*(symbol for symbol, _ in self._columns[kind])) for kind in (False, True))
         switches = [(symbol, values) for symbol, values in self._columns[False] if depends(present, symbol)]
         self.source = Source(
             Feed(y, present, u, t, dt_last, dt_next, first),
-            *(truth, known, number, shared, own),
+            *(truth, known, number, shared, per_run),
             switches=column(*(symbol for symbol, _ in switches)),
             usual=_usual([values for _, values in switches]),
         )
-        self.shared, self.own = self._table(False), self._table(True)[:, None]
+        self.shared, self.per_run = self._table(False), self._table(True)[:, None]
         self._columns.clear()
 
     def _with_gaps(self, table: Array) -> tuple[SX, SX]:
         found = np.isfinite(table)
         values = (
-            self._signal(np.where(there, each, 0), own=True) for each, there in zip(table.T, found.T, strict=True)
+            self._signal(np.where(there, each, 0), per_run=True) for each, there in zip(table.T, found.T, strict=True)
         )
         return column(*values), column(*map(self._signal, found.T))
 
-    def _signal(self, values: Array, *, own: bool = False) -> SX:
+    def _signal(self, values: Array, *, per_run: bool = False) -> SX:
         if (values == values[0]).all():
             return SX(float(values[0]))
-        for symbol, known in self._columns[own]:
+        for symbol, known in self._columns[per_run]:
             if np.array_equal(known[:64], values[:64]) and np.array_equal(known, values):
                 return symbol
-        self._columns[own].append((SX.sym("column"), values))
-        return self._columns[own][-1][0]
+        self._columns[per_run].append((SX.sym("column"), values))
+        return self._columns[per_run][-1][0]
 
-    def _table(self, own: bool) -> Array:
-        table = np.empty((self.length, len(self._columns[own])))
-        for position, (_, values) in enumerate(self._columns[own]):
+    def _table(self, per_run: bool) -> Array:
+        table = np.empty((self.length, len(self._columns[per_run])))
+        for position, (_, values) in enumerate(self._columns[per_run]):
             table[:, position] = values
         return table
 
 
-def clock_warnings(record: Record, belief: Belief, scenario: str) -> list[str]:
+def clock_warnings(recording: Recording, setup: FilterSetup, scenario: str) -> list[str]:
     """Where the model cannot follow the log's time stamps."""
-    context, equations = belief.context, belief.equations
-    intervals = np.empty(0) if record.nanoseconds is None else np.diff(record.nanoseconds) / 1e9
+    context, equations = setup.context, setup.equations
+    intervals = np.empty(0) if recording.nanoseconds is None else np.diff(recording.nanoseconds) / 1e9
     if not len(intervals) or intervals.max() <= _UNEVEN * intervals.min():
         return []
     spread = f"{intervals.min():.4g} s to {intervals.max():.4g} s"
