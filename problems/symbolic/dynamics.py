@@ -1,26 +1,17 @@
 """The [model] table and one side's noise, as discrete-time equations."""
 
-import math
 from dataclasses import dataclass
 
 import casadi as ca
-import numpy as np
 from casadi import SX
 
-from ...filters.algebra import depends, symmetric
 from ...filters.color import with_process_color, with_sensor_color
-from ...filters.discretize import SERIES_RADIUS, runge_kutta, zero_order_hold
-from ...filters.errors import InputError
 from ...filters.model import Equations
-from ...filters.steady.system import spectral_radius
-from .. import limits
 from ..spec.filters import Settings
-from .calculus import is_affine, jacobian, replaced
+from .calculus import jacobian
 from .conditions import DECAYING
 from .context import Context
-
-_RK4_ORDER = 4
-_MOST_HALVINGS = 60
+from .discretization import Discretization
 
 
 @dataclass(frozen=True)
@@ -94,8 +85,8 @@ class Dynamics:
     def equations(self, x0: SX, P0: SX) -> Equations:
         """With white noise and every input; `colors` adds the rest."""
         context, model = self.context, self.context.model
-        self._refuse_if_huge()
-        f, G, Q = self._discrete()
+        discrete = Discretization(context, self.f, self.h, self.G, self.Q, is_density=self.is_density)
+        f = discrete.f
         hidden = [model.inputs.index(name) for name in model.hidden]
         return Equations(
             x=context.x,
@@ -105,8 +96,8 @@ class Dynamics:
             h=self.h,
             F=jacobian(f, context.x),
             H=jacobian(self.h, context.x),
-            G=G,
-            Q=Q,
+            G=discrete.G,
+            Q=discrete.Q,
             R=self.R,
             Bd=jacobian(f, context.u[hidden] if hidden else SX(0, 1)),
             x0=x0,
@@ -114,41 +105,5 @@ class Dynamics:
             state_angles=tuple(name in model.angles for name in model.states),
             output_angles=tuple(name in model.angles for name in model.outputs),
             written_f=self.f,
-            over_interval=lambda A: self._approximately_held(A, SX(*A.shape))[0] if model.continuous else A,
+            over_interval=discrete.transition,
         )
-
-    def _refuse_if_huge(self) -> None:
-        """Before the derivatives are built, which could exhaust the memory."""
-        model = self.context.model
-        evaluations = _RK4_ORDER * model.substeps if model.continuous else 1
-        size = len(model.states) * (evaluations * ca.n_nodes(self.f) + ca.n_nodes(self.h))
-        if size > 2 * limits.OPERATIONS:
-            raise InputError(
-                f"model: with its derivatives, one step would take about {size:,} operations, and the limit is "
-                f"{limits.OPERATIONS:,}. Use fewer states or substeps."
-            )
-
-    def _discrete(self) -> tuple[SX, SX, SX]:
-        context, dt = self.context, self.context.interval
-        if not context.model.continuous:
-            return self.f, self.G, self.Q * dt if self.is_density else self.Q
-        A, size = jacobian(self.f, context.x), len(context.model.states)
-        density = symmetric(self.G @ self.Q @ self.G.T) if self.is_density else SX(size, size)
-        if is_affine(self.f, context.x) and not depends(self.f, context.t) and context.of_design_alone(A):
-            F, integral, Q = zero_order_hold(A, density, dt, self._halvings(A))
-            f = F @ context.x + integral @ replaced(self.f, context.x, 0)
-        else:
-            f = runge_kutta(self.f, context.x, context.t, dt, context.model.substeps)
-            Q = self._approximately_held(A, density)[2] if self.is_density else density
-        return (ca.densify(f), SX.eye(size), Q) if self.is_density else (ca.densify(f), self.G, self.Q)
-
-    def _approximately_held(self, A: SX, density: SX) -> tuple[SX, SX, SX]:
-        """To the order of RK4, for a matrix that changes with the state."""
-        halvings = math.ceil(math.log2(self.context.model.substeps))
-        return zero_order_hold(A, density, self.context.interval, halvings, _RK4_ORDER)
-
-    def _halvings(self, A: SX) -> int:
-        sizes = np.abs(self.context.tunables.across_ranges(A * self.context.longest_dt))
-        # Sampled designs may miss the fastest one, so a tuned matrix gets a margin.
-        radius = np.nan_to_num(spectral_radius(sizes), posinf=0).max() * (1 if len(sizes) == 1 else 16)
-        return min(_MOST_HALVINGS, math.ceil(math.log2(max(1, radius / SERIES_RADIUS))))
