@@ -1,10 +1,13 @@
 """Everything that a report shows, as plain data. Every string is text, never markup."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 from numpy.typing import NDArray
+
+Basis: TypeAlias = Literal["search", "validation", "test", "exact", "mixed"]
+"""Which data a number comes from. "mixed" pools scenarios that differ in that."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,28 @@ class Front:
 
 
 @dataclass(frozen=True)
+class Verdict:
+    """Whether the chosen design should replace the baseline."""
+
+    outcome: Literal["better", "unclear", "worse", "none"]
+    """With "worse" the baseline should stay. With "none" there is nothing to compare with."""
+    headline: str
+    """A few words, such as "Better than the baseline"."""
+    evidence: str
+    """A sentence or two on what that rests on."""
+
+
+@dataclass(frozen=True)
+class ParameterRange:
+    """How well the data determine a parameter. None stands for an end that they do not limit."""
+
+    low: float | None
+    high: float | None
+    note: str = ""
+    """A few words, such as "matters little"."""
+
+
+@dataclass(frozen=True)
 class Choice:
     """The chosen design, and why."""
 
@@ -64,6 +89,17 @@ class Choice:
     """
     pick_options: list[str] = field(default_factory=list)
     """Further arguments that such a command needs, to choose among the same candidates."""
+    verdict: Verdict | None = None
+    differences: dict[str, Score] = field(default_factory=dict)
+    """By objective: chosen minus baseline, paired on the data of `figures`."""
+    ranges: dict[str, ParameterRange] = field(default_factory=dict)
+    """By parameter."""
+    range_title: str = "95 % interval"
+    """What kind of range they are, as the heading of a column."""
+    range_notes: list[str] = field(default_factory=list)
+    """Sentences on how the ranges were found, and on which parameters matter or act only together."""
+    data: dict[str, Basis] = field(default_factory=dict)
+    """By objective: where `figures` and `baseline_figures` come from."""
 
 
 @dataclass(frozen=True)
@@ -164,3 +200,7 @@ class Content:
     analyses: list[Analysis]
     provenance: dict[str, str]
     """Seed, versions and the like."""
+    objective_data: dict[str, Basis] = field(default_factory=dict)
+    """By objective: where the designs' `validation` values come from."""
+    scenario_data: dict[str, Basis] = field(default_factory=dict)
+    """By scenario: where the designs' metrics come from."""
