@@ -66,6 +66,10 @@ def _check_references(spec: StudySpec, errors: ErrorCollector) -> None:
         check_known(filter(None, [grid.scenario]), simulations, "simulation", f"{key}.scenario", errors)
         if not simulations:
             errors.add(f'{key}: it needs a scenario of kind = "simulation". Add one.')
+    if plane := spec.analyses.plan_view:
+        check_known(plane, spec.model.states if spec.model else [], "state", "analyses.plan_view", errors)
+        if len(plane) != 2 or plane[0] == plane[1]:
+            errors.add('analyses.plan_view: name two different states, such as ["east", "north"].')
 
 
 def _check_tunings(definition: Definition, errors: ErrorCollector) -> None:

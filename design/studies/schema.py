@@ -86,6 +86,8 @@ class AnalysesSpec(Table):
     """0.5 draws the standard deviations of both noises within ±50 %."""
     divergence_map: MapSpec | None = None
     """A map of the divergence rate."""
+    plan_view: list[Name] | None = None
+    """The two states that the plan view shows, across and up. Default: found by name, as x and y. Empty: no view."""
 
 
 class StudySpec(TuningSpec):

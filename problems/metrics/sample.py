@@ -1,6 +1,6 @@
 """What a metric sees of one sample."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from casadi import SX
 
@@ -32,3 +32,5 @@ class Sample:
     """1 for each output that the gate rejected, else 0."""
     extras: SX
     """The filter's further estimates, such as an unknown input."""
+    estimated_output: SX = field(default_factory=SX)
+    """h at the estimate, whether or not the output was measured."""

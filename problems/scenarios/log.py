@@ -88,6 +88,14 @@ class LogScenario(SampledScenario):
     def length(self, data: Data) -> int:
         return self.spans[data].last
 
+    def traced_parts(self) -> list[tuple[int, Data]]:
+        search, validation, final = self.spans.values()
+        if not self.has_fresh_data:
+            return [(0, "search")]
+        if search.inputs is not validation.inputs:
+            return [(0, "validation"), (final.first, "final")]
+        return [(0, "search"), (validation.first, "validation"), (final.first, "final")]
+
     def traced_data(self, runs: int) -> Iterator[tuple[Array, Array]]:
         inputs = self.spans["validation"].inputs
         yield inputs.shared, inputs.per_run

@@ -18,7 +18,7 @@ from ..symbolic.conditions import POSITIVE
 from ..symbolic.filter_setup import FilterSetup
 from ..symbolic.graph import FilterGraph
 from .existence import why_no_steady_state
-from .scenario import Data, Scenario, Scores
+from .scenario import Data, Scenario, Scores, Timeline
 from .source import Assembly, Probe, Source
 
 
@@ -64,6 +64,13 @@ class SampledScenario(Scenario):
     @abstractmethod
     def traced_data(self, runs: int) -> Iterable[tuple[Array, Array]]:
         """Chunks of (shared, own) for `source("validation")`."""
+
+    def traced_parts(self) -> list[tuple[int, Data]]:
+        return [(0, "validation")]
+
+    def timeline(self) -> Timeline:
+        context = self.setup.context
+        return Timeline(self.traced_parts(), in_seconds=bool(context.stamps) or context.model.dt != 1)
 
     def compiled(self, recursion: Recursion) -> Program:
         return program_for(recursion)

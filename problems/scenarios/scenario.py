@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 from ...filters.arrays import Array
 from ..metrics.metric import Request
 from ..metrics.values import MetricValues
+from .source import Probe
 
 Data: TypeAlias = Literal["search", "validation", "final"]
 """What the search sees; what scores its front; and what is left to score the chosen design."""
@@ -22,9 +23,33 @@ class Scores:
     """Why that design has none."""
 
 
+@dataclass(frozen=True)
+class Timeline:
+    """The samples that `Scenario.trace` gives."""
+
+    parts: list[tuple[int, Data]]
+    """The first sample of each stretch, and which data it is."""
+    in_seconds: bool
+    """Otherwise the time counts samples."""
+
+
+@dataclass(frozen=True)
+class FrequencyResponse:
+    """The squared gain from the normalised noises to the error."""
+
+    frequency: Array
+    """In rad/s."""
+    gain: Array
+    bound: float | None
+    """What the filter guarantees of the gain, if anything."""
+    bound_label: str
+
+
 class Scenario(ABC):
     has_fresh_data = False
     """Otherwise validation and final figures are those of the search."""
+    is_exact = False
+    """Its metrics are computed from the model, with no data."""
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -33,6 +58,18 @@ class Scenario(ABC):
     def surrogate(self) -> "Scenario":
         """With the corners of its metrics rounded off, as far as it can, to guide a local search."""
         return self
+
+    def timeline(self) -> Timeline | None:
+        """None if it has no samples to trace."""
+        return None
+
+    def trace(self, values: Array, probe: Probe) -> dict[str, Array]:
+        """(samples, runs, size) of each probed signal for one design, and under "diverged" (samples, runs)."""
+        raise NotImplementedError(f"{self.name} has no timeline")
+
+    def frequency_response(self, values: Array, request: Request) -> FrequencyResponse | None:
+        """For one design, and the states that the request names. None if it has no steady state."""
+        return None
 
     @abstractmethod
     def refusal(self, request: Request) -> str | None:

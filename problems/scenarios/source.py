@@ -61,6 +61,7 @@ class Assembly:
             correction=outputs.correction,
             rejected=outputs.rejected,
             extras=outputs.extras,
+            estimated_output=outputs.estimated_output,
         )
         limit = SX(_FINITE) if diverged_above is None else diverged_above**2
         sound = ca.sumsqr(error) <= (ca.if_else(source.number > skip, limit, _FINITE) if skip else limit)

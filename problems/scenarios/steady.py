@@ -16,10 +16,14 @@ from ..symbolic.filter_setup import FilterSetup
 from ..symbolic.linear import Linearized, is_linear_and_constant
 from ..symbolic.world import World
 from .existence import distance_from_existing, why_no_steady_state
-from .scenario import Data, Scenario, Scores
+from .scenario import Data, FrequencyResponse, Scenario, Scores
+
+_FREQUENCIES = 400
 
 
 class SteadyScenario(Scenario):
+    is_exact = True
+
     def __init__(self, setup: FilterSetup, world: World) -> None:
         super().__init__(world.scenario.name)
         self.setup = setup
@@ -65,6 +69,17 @@ class SteadyScenario(Scenario):
         dynamics = ErrorDynamics.of(truth, system, np.nan_to_num(K), feedback)
         A = np.where(observer.exists[:, None, None], dynamics.A, np.nan)
         return system, observer, ErrorDynamics(A, np.broadcast_to(dynamics.W, A.shape))
+
+    def frequency_response(self, values: Array, request: Request) -> FrequencyResponse:
+        angle, ceiling = np.geomspace(1e-4, np.pi, _FREQUENCIES), self.setup.kind.ceiling
+        system, _, error = self.solved(values[None])
+        level = abs(system.options[ceiling.key].item()) if ceiling else 0
+        return FrequencyResponse(
+            frequency=angle / self.setup.context.typical_dt(values),
+            gain=error.response(self.rows(request), angle),
+            bound=ceiling.bound(level) if ceiling and level > 1e-100 else None,
+            bound_label=ceiling.bound_label if ceiling else "",
+        )
 
     def score(self, values: Array, requests: Sequence[Request], data: Data, *, intervals: bool) -> Scores:
         system, observer, error = self.solved(values)

@@ -45,6 +45,7 @@ class StepOutputs(NamedTuple):
     correction: SX
     rejected: SX
     extras: SX
+    estimated_output: SX
 
 
 def _is_mirrored(matrix: SX) -> bool:
@@ -99,6 +100,7 @@ class FilterGraph:
             ungated.correction[:own],
             rejected,
             column(*taken.extras.values()),
+            self._model(SX.ones(outputs)).h(taken.estimate),
         )
         given = [self.design, *self.feed.parts]
         self._start = ca.Function("start", given, [_packed(start, mirrored)])
