@@ -9,7 +9,7 @@ from casadi import SX
 
 from ...filters.errors import InputError, suggestion
 from ...problems.logs.sources import Sources
-from ...problems.logs.spelling import positions_of
+from ...problems.logs.text.spelling import positions_of
 from ...problems.metrics.sample import Sample
 from ...problems.scenarios.kernel_inputs import stamps_of
 from ...problems.scenarios.log import Logs, LogScenario

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...filters.errors import InputError, suggestion
 from ...problems import limits
-from ...problems.logs.decoding import decode
+from ...problems.logs.text.decoding import decode
 from ..examples import example_paths
 
 

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from ...filters.arrays import Array
 from ...filters.errors import InputError, suggestion
-from .spelling import positions_of, quoted
+from .text.spelling import positions_of, quoted
 
 BLANKS = " \t\n\u00a0\u202f\u3000"
 

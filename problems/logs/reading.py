@@ -10,15 +10,15 @@ import pyarrow as pa
 
 from ...filters.errors import ErrorCollector, InputError, suggestion
 from ..spec.logs import LogSpec
-from .entries import header_names, mapped_columns, read_entry
+from .columns.entries import header_names, mapped_columns, read_entry
 from .grid import Grid
-from .holding import hold
-from .merging import merge
+from .merging.holding import hold
+from .merging.samples import merge
 from .recording import Channels, Recording
 from .sources import Sources
-from .spelling import positions_of
 from .stream import Channel, Stream
 from .summary import describe_samples
+from .text.spelling import positions_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING
 
 from ...filters.errors import ErrorCollector, InputError, suggestion
 from ..spec.logs import LogSpec
-from .decoding import to_utf8
-from .delimiters import DELIMITER_NAMES, detect_delimiter
-from .fields import Fields
-from .frames import frame_grid, parquet_grid
+from .formats.frames import frame_grid, parquet_grid
 from .grid import Grid, Origin
-from .layout import find_table
-from .spelling import is_value, positions_of
+from .text.decoding import to_utf8
+from .text.delimiters import DELIMITER_NAMES, detect_delimiter
+from .text.fields import Fields
+from .text.layout import find_table
+from .text.spelling import is_value, positions_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .workbooks import Workbook
+    from .formats.workbooks import Workbook
 
 MAX_FILE_BYTES = 1 << 30
 _OTHER_FORMATS = {
@@ -66,7 +66,7 @@ class Sources:
         if data.startswith(b"PAR1") and b"\0" in data:
             return parquet_grid(data, name)
         if data.startswith(b"PK\x03\x04"):
-            from .workbooks import Workbook
+            from .formats.workbooks import Workbook
 
             return Workbook(data, name)
         for magic, kind in _OTHER_FORMATS.items():

@@ -2,7 +2,7 @@
 
 import codecs
 
-from ...filters.errors import InputError
+from ....filters.errors import InputError
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (

@@ -4,11 +4,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...filters.arrays import Array
-from ...filters.errors import InputError, suggestion
-from ..spec.logs import WhereSpec
-from .delimiters import WHITESPACE
-from .grid import Grid, mask, matching
+from ....filters.arrays import Array
+from ....filters.errors import InputError, suggestion
+from ...spec.logs import WhereSpec
+from ..grid import Grid, mask, matching
+from ..text.delimiters import WHITESPACE
 from .values import as_number
 
 

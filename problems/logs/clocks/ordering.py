@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...filters.arrays import Array
-from ...filters.errors import InputError
-from .stream import Stream
-from .summary import duration
+from ....filters.arrays import Array
+from ....filters.errors import InputError
+from ..stream import Stream
+from ..summary import duration
 
 _FAR_STEPS = 50
 _SHUFFLED_SHARE = 0.25

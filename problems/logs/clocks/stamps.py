@@ -7,12 +7,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...filters.arrays import Array
-from ...filters.errors import InputError
-from ..spec.logs import TimeSpec
+from ....filters.arrays import Array
+from ....filters.errors import InputError
+from ...spec.logs import TimeSpec
+from ..columns.values import parse_numbers
+from ..grid import Column, matching
 from .dates import read_dates
-from .grid import Column, matching
-from .values import parse_numbers
 
 _SECOND = 10**9
 _NANOSECONDS = {"s": _SECOND, "ms": 10**6, "us": 10**3, "ns": 1, "min": 60 * _SECOND}

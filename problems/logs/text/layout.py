@@ -8,12 +8,12 @@ from statistics import mode
 import numpy as np
 import pyarrow.compute as pc
 
-from ...filters.arrays import Array
-from ...filters.errors import InputError
-from ..spec.logs import LogSpec
+from ....filters.arrays import Array
+from ....filters.errors import InputError
+from ...spec.logs import LogSpec
+from ..grid import Grid, mask, matching
 from .delimiters import SINGLE_COLUMN, WHITESPACE
 from .fields import Fields
-from .grid import Grid, mask, matching
 from .spelling import is_text, is_value, positions_of, quoted
 
 _HEAD_ROWS = 400

@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...filters.arrays import Array
-from ...filters.errors import InputError
+from ....filters.arrays import Array
+from ....filters.errors import InputError
+from ..grid import BLANKS, Origin
 from .delimiters import WHITESPACE
-from .grid import BLANKS, Origin
 
 _NEWLINE, _QUOTE = ord("\n"), ord('"')
 _BLOCK_BYTES = 1 << 22

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...filters.arrays import Array
-from ...filters.errors import InputError
-from .grid import BLANKS, Grid, Origin
+from ....filters.arrays import Array
+from ....filters.errors import InputError
+from ..grid import BLANKS, Grid, Origin
 
 if TYPE_CHECKING:
     import pandas as pd

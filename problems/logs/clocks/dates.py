@@ -11,10 +11,10 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from ...filters.arrays import Array
-from ...filters.errors import InputError
-from ..spec.logs import TimeSpec
-from .grid import Column
+from ....filters.arrays import Array
+from ....filters.errors import InputError
+from ...spec.logs import TimeSpec
+from ..grid import Column
 
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _MONTH_NAME = r"(?P<month_name>[a-z]{3,9})\.?"

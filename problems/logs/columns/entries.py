@@ -6,16 +6,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...filters.arrays import Array
-from ...filters.errors import ErrorCollector, InputError
-from ..spec.logs import ColumnSpec, LogSpec, TimeSpec
-from .clocks import read_clock
-from .grid import Column, Grid, mask
-from .holding import fixes_only
-from .ordering import in_order
+from ....filters.arrays import Array
+from ....filters.errors import ErrorCollector, InputError
+from ...spec.logs import ColumnSpec, LogSpec, TimeSpec
+from ..clocks.ordering import in_order
+from ..clocks.stamps import read_clock
+from ..grid import Column, Grid, mask
+from ..merging.holding import fixes_only
+from ..stream import ROLES, Channel, Stream
+from ..summary import describe_stamps
 from .selection import check_alignment, select_rows
-from .stream import ROLES, Channel, Stream
-from .summary import describe_stamps
 from .values import read_values, without_missing
 
 

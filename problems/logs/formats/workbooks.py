@@ -9,9 +9,9 @@ from contextlib import contextmanager
 
 import openpyxl
 
-from ...filters.errors import InputError, suggestion
-from .fields import Fields
-from .grid import Origin
+from ....filters.errors import InputError, suggestion
+from ..grid import Origin
+from ..text.fields import Fields
 
 _MAX_UNPACKED_BYTES = 1 << 30
 _MAX_ROWS = 1 << 20

@@ -5,12 +5,12 @@ from itertools import combinations
 
 import numpy as np
 
-from ...filters.arrays import Array
-from ...filters.errors import InputError
-from .ordering import check_span, repeated_rows
-from .recording import Channels, Recording
-from .stream import Channel, Stream
-from .summary import describe_span
+from ....filters.arrays import Array
+from ....filters.errors import InputError
+from ..clocks.ordering import check_span, repeated_rows
+from ..recording import Channels, Recording
+from ..stream import Channel, Stream
+from ..summary import describe_span
 from .truth import truth_at
 
 

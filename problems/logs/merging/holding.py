@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...filters.arrays import Array
+from ....filters.arrays import Array
 
 _SAME_FIX_SHARE = 0.6
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...filters.arrays import Array
-from .summary import GAP_STEPS
+from ....filters.arrays import Array
+from ..summary import GAP_STEPS
 
 
 def truth_at(times: Array, stamps: Array, values: Array, is_angle: bool) -> Array:

@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...filters.arrays import Array
-from ...filters.errors import InputError
-from ..spec.logs import LogSpec
-from .grid import Column, mask, matching
-from .spelling import MISSING_WORDS, SWITCH_WORDS
+from ....filters.arrays import Array
+from ....filters.errors import InputError
+from ...spec.logs import LogSpec
+from ..grid import Column, mask, matching
+from ..text.spelling import MISSING_WORDS, SWITCH_WORDS
 
 _NUMBER = r"(?i)^[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)$"
 _LOOKALIKES = dict(zip("−–－＋．０１２３４５６７８９", "---+.0123456789", strict=True))

@@ -1,0 +1,1 @@
+"""From a file's table to the numbers of one entry."""

@@ -1,0 +1,1 @@
+"""From entries on clocks of their own to one sequence of samples."""

@@ -1,0 +1,1 @@
+"""Delimited text: its encoding, its fields, and where its table is."""
