@@ -1,11 +1,15 @@
 """This machine's processor and math library, and the compilation of LLVM IR for them."""
 
 import ctypes
+import os
 import sys
 import threading
 from collections.abc import Callable
 from functools import cache, lru_cache
+from importlib.metadata import version
 from typing import Any
+
+from .cache import load, store
 
 _LLVM_LOCK = threading.Lock()
 # Past these counts of IR lines, optimising takes longer than it saves.
@@ -34,10 +38,13 @@ def can_compile() -> bool:
 
 @cache
 def features() -> dict[str, bool]:
+    """What the processor can do. PARETUNE_AVX512=off makes it pass for one that has only AVX2."""
     try:
-        return dict(_llvm().get_host_cpu_features())
+        found = dict(_llvm().get_host_cpu_features())
     except RuntimeError:
         return {}
+    hidden = ("avx512", "avx10", "amx") if os.environ.get("PARETUNE_AVX512") == "off" else ()
+    return {name: on and not name.startswith(hidden) for name, on in sorted(found.items())}
 
 
 @cache
@@ -70,14 +77,18 @@ class Compiled:
 
     def __init__(self, source: str) -> None:
         llvm, lines = _llvm(), source.count("\n")
+        target = {
+            "cpu": llvm.get_host_cpu_name(),
+            "features": ",".join(f"{'+' if on else '-'}{name}" for name, on in features().items()),
+            "opt": next((level for level, most in _OPTIMISED_UP_TO.items() if lines <= most), 0),
+        }
+        key = f"{version('llvmlite')} {llvm.llvm_version_info} {llvm.get_default_triple()} {target}\n{source}"
         with _LLVM_LOCK:
-            machine = llvm.Target.from_default_triple().create_target_machine(
-                cpu=llvm.get_host_cpu_name(),
-                features=",".join(f"{'+' if on else '-'}{name}" for name, on in features().items()),
-                opt=next((level for level, most in _OPTIMISED_UP_TO.items() if lines <= most), 0),
-                jit=True,
-            )
-            self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(source), machine)
+            stored = load(key)
+            machine = llvm.Target.from_default_triple().create_target_machine(**target, jit=True)
+            # The engine asks for stored code before it reads the module, which may then be empty.
+            self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly("" if stored else source), machine)
+            self._engine.set_object_cache(lambda _, code: store(key, code), lambda _: stored)
             self._engine.finalize_object()
             self.begin: Callable[..., None] = _SIGNATURE(self._engine.get_function_address("begin"))
             self.advance: Callable[..., None] = _SIGNATURE(self._engine.get_function_address("advance"))
