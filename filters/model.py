@@ -8,11 +8,15 @@ import casadi as ca
 from casadi import SX
 
 from .algebra import masked, masked_covariance, symmetric, wrapped
+from .state_space import StateSpace
 
 
 @dataclass(frozen=True)
 class Equations:
-    """The model as expressions of `x`. Inputs, time and parameters are free symbols within them."""
+    """The model as expressions of `x`. Inputs, time and parameters are free symbols within them.
+
+    F, H, G, Bd and P0 are in the tangent space of `space`.
+    """
 
     x: SX
     labels: tuple[str, ...]
@@ -30,12 +34,18 @@ class Equations:
     """How the inputs that are hidden from the filter enter f."""
     x0: SX
     P0: SX
-    state_angles: tuple[bool, ...]
+    space: StateSpace
     output_angles: tuple[bool, ...]
     written_f: SX
     """f as the user wrote it: the rate of change, if the model is continuous."""
     over_interval: Callable[[SX], SX]
     """From a matrix that acts as ∂written_f/∂x does, to one that acts as F does."""
+    bounds: tuple[tuple[int, SX, SX], ...] = ()
+    """A state's row, and the least and greatest value of its estimate."""
+
+    @property
+    def state_angles(self) -> tuple[bool, ...]:
+        return self.space.angles
 
     @property
     def process_covariance(self) -> SX:
@@ -49,16 +59,16 @@ class Equations:
             self,
             x=ca.vertcat(self.x, s),
             labels=(*self.labels, *labels),
-            f=ca.vertcat(self.f + into_f @ s, decay @ s),
+            f=ca.vertcat(self.space.retract(self.f, into_f @ s), decay @ s),
             h=self.h + into_h @ s,
-            F=ca.blockcat(self.F, into_f, SX(size, self.x.numel()), decay),
+            F=ca.blockcat(self.F, into_f, SX(size, self.space.tangent_dim), decay),
             H=ca.horzcat(self.H, into_h),
             G=ca.diagcat(self.G, SX.eye(size)),
             Q=ca.diagcat(self.Q, Q),
             Bd=ca.vertcat(self.Bd, SX(size, self.Bd.size2())),
             x0=ca.vertcat(self.x0, SX.zeros(size)),
             P0=ca.diagcat(self.P0, P0),
-            state_angles=self.state_angles + (False,) * size,
+            space=self.space.resized(self.space.size + size),
         )
 
 
@@ -117,5 +127,17 @@ class Model:
         return masked(wrapped(y - predicted, self._equations.output_angles), self.present)
 
     def difference(self, x: SX, other: SX) -> SX:
-        """x − other for two states, with angles wrapped."""
-        return wrapped(x - other, self._equations.state_angles)
+        """x − other for two states, with angles wrapped and three rows for each quaternion."""
+        return self._equations.space.local_coordinates(x, other)
+
+    def retract(self, x: SX, step: SX) -> SX:
+        """x + step, where the step has three rows for each quaternion. It undoes `difference`."""
+        return self._equations.space.retract(x, step)
+
+    def bounded(self, x: SX) -> SX:
+        """x clipped to the model's `bounds`."""
+        x = ca.densify(x)
+        for row, low, high in self._equations.bounds:
+            # Not fmin and fmax, which would turn the NaN of a divergence into a bound.
+            x[row] = ca.if_else(x[row] < low, low, ca.if_else(x[row] > high, high, x[row]))
+        return x

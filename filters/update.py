@@ -46,7 +46,7 @@ def propagated(model: Model, x: SX, P: SX) -> SX:
 def update_then_predict(model: Model, seen: Innovation, K: SX) -> Step:
     """The two-step form with filter gain K. The estimate is the filtered one."""
     correction = K @ seen.residual
-    x, P = seen.x + correction, seen.covariance_after(K)
+    x, P = model.bounded(model.retract(seen.x, correction)), seen.covariance_after(K)
     return Step({"x": model.f(x), "P": propagated(model, x, P)}, x, P, seen.residual, seen.S, correction)
 
 
@@ -54,5 +54,6 @@ def predict_in_one_step(model: Model, seen: Innovation) -> Step:
     """x⁺ = f(x) + L ν with the predictor gain L = F P Hᵀ S⁻¹. The estimate is the predicted one."""
     K = seen.kalman_gain()
     correction = model.F(seen.x) @ (K @ seen.residual)
-    following = {"x": model.f(seen.x) + correction, "P": propagated(model, seen.x, seen.covariance_after(K))}
+    x = model.bounded(model.retract(model.f(seen.x), correction))
+    following = {"x": x, "P": propagated(model, seen.x, seen.covariance_after(K))}
     return Step(following, seen.x, seen.P, seen.residual, seen.S, correction)

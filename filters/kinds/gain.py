@@ -23,7 +23,8 @@ def step(state: State, model: Model, y: SX) -> Step:
     K = masked(model.options["K"].T, model.present).T
     M, correction = model.F(seen.x) - K @ seen.H, K @ seen.residual
     P = symmetric(M @ seen.P @ M.T + K @ seen.R @ K.T + model.Q(seen.x))
-    return Step({"x": model.f(seen.x) + correction, "P": P}, seen.x, seen.P, seen.residual, seen.S, correction)
+    x = model.bounded(model.retract(model.f(seen.x), correction))
+    return Step({"x": x, "P": P}, seen.x, seen.P, seen.residual, seen.S, correction)
 
 
 def steady(system: LinearSystem) -> Observer:

@@ -7,6 +7,7 @@ from casadi import SX
 
 from ...filters.color import with_process_color, with_sensor_color
 from ...filters.model import Equations
+from ...filters.state_space import StateSpace
 from ..spec.filters import Settings
 from .calculus import jacobian
 from .conditions import DECAYING
@@ -102,7 +103,7 @@ class Dynamics:
             Bd=jacobian(f, context.u[hidden] if hidden else SX(0, 1)),
             x0=x0,
             P0=P0,
-            state_angles=tuple(name in model.angles for name in model.states),
+            space=StateSpace(tuple(name in model.angles for name in model.states)),
             output_angles=tuple(name in model.angles for name in model.outputs),
             written_f=self.f,
             over_interval=discrete.transition,
