@@ -89,10 +89,7 @@ class Assessment:
     @cached_property
     def metrics(self) -> dict[str, MetricValues]:
         invalid = np.any([np.zeros(self.count, dtype=bool), *self.broken.values()], axis=0)
-        return {
-            text: MetricValues(*np.where(invalid, np.nan, goal.metrics(self.scores)))
-            for text, goal in self.goals.items()
-        }
+        return {text: goal.metrics(self.scores).where(~invalid) for text, goal in self.goals.items()}
 
     @cached_property
     def failure(self) -> Array:

@@ -11,7 +11,7 @@ from ...reports.content import Design, Score
 
 
 def score_of(figures: MetricValues, row: int) -> Score:
-    value, low, high = (float(part[row]) for part in figures)
+    value, low, high = (float(part[row]) for part in figures[:3])
     return Score(value, low, high) if math.isfinite(value + low + high) else Score(value)
 
 

@@ -1,6 +1,6 @@
-"""A metric's value for each design, with its 95 % interval."""
+"""A metric's value for each design, and the difference between two designs, with 95 % intervals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,16 +13,23 @@ _Z = 1.959963984540054
 
 
 class MetricValues(NamedTuple):
-    """NaN stands for no figure, or no interval."""
+    """NaN stands for no value, or no interval."""
 
     value: Array
     low: Array
     high: Array
+    left_out: tuple[Array, ...] = ()
+    """For each scenario behind it, (designs, batches): the value without that batch, or NaN if the batch is empty."""
 
     @classmethod
     def bare(cls, value: Array) -> "MetricValues":
         none = np.full(len(value), np.nan)
         return cls(np.where(np.isfinite(value), value, np.nan), none, none)
+
+    def where(self, valid: Array) -> "MetricValues":
+        """Without the values of the other designs."""
+        value, low, high = np.where(valid, self[:3], np.nan)
+        return MetricValues(value, low, high, self.left_out)
 
 
 def metric_values(metric: SampledMetric, finish: Finish, totals: Totals, *, intervals: bool) -> MetricValues:
@@ -32,9 +39,10 @@ def metric_values(metric: SampledMetric, finish: Finish, totals: Totals, *, inte
         return _wilson(figures.value, whole.counted[:, 0]) if intervals else figures
     figures = MetricValues.bare(np.where(whole.survived[:, 0] > 0, figures.value, np.nan))
     if intervals and metric.interval:
-        reach = _jackknife(finish(totals.without_each()), totals.survived > 0)
-        low = figures.value - reach
-        figures = MetricValues(figures.value, low if metric.signed else np.maximum(low, 0), figures.value + reach)
+        left_out, filled = finish(totals.without_each()), totals.survived > 0
+        reach = _jackknife(left_out, filled)
+        low = figures.value - reach if metric.signed else np.maximum(figures.value - reach, 0)
+        figures = MetricValues(figures.value, low, figures.value + reach, (np.where(filled, left_out, np.nan),))
     return _log_distance(figures) if metric.interval == "log distance" else figures
 
 
@@ -56,21 +64,54 @@ def _wilson(rate: Array, runs: Array) -> MetricValues:
 
 
 def _log_distance(figures: MetricValues) -> MetricValues:
-    value, low, high = np.log(figures)
+    value, low, high = np.log(figures[:3])
     nearest = np.where((low < 0) & (high > 0), 0, np.minimum(np.abs(low), np.abs(high)))
-    return MetricValues(MetricValues.bare(np.abs(value)).value, nearest, np.maximum(np.abs(low), np.abs(high)))
+    farthest, left_out = np.maximum(np.abs(low), np.abs(high)), tuple(np.abs(np.log(each)) for each in figures.left_out)
+    return MetricValues(MetricValues.bare(np.abs(value)).value, nearest, farthest, left_out)
 
 
 def mean_of(parts: Sequence[MetricValues]) -> MetricValues:
     """Scenarios draw their noise independently, so the half-widths add in quadrature."""
-    values, lows, highs = np.moveaxis(np.array(parts), 1, 0)
+    values, lows, highs = np.moveaxis(np.array([part[:3] for part in parts]), 1, 0)
     mean, some = values.mean(axis=0), np.isfinite(lows).any(axis=0)
     below, above = (np.sqrt(np.nansum((values - ends) ** 2, axis=0)) / len(parts) for ends in (lows, highs))
-    return MetricValues(mean, np.where(some, mean - below, np.nan), np.where(some, mean + above, np.nan))
+    low, high = np.where(some, mean - below, np.nan), np.where(some, mean + above, np.nan)
+    return MetricValues(mean, low, high, _left_out_of(parts, np.mean))
 
 
 def worst_of(parts: Sequence[MetricValues]) -> MetricValues:
-    values, lows, highs = np.moveaxis(np.array(parts), 1, 0)
+    values, lows, highs = np.moveaxis(np.array([part[:3] for part in parts]), 1, 0)
     some = np.isfinite(lows).any(axis=0)
-    low, high = (np.where(np.isnan(ends), values, ends).max(axis=0) for ends in (lows, highs))
-    return MetricValues(values.max(axis=0), np.where(some, low, np.nan), np.where(some, high, np.nan))
+    low, high = (np.where(some, np.where(np.isnan(ends), values, ends).max(axis=0), np.nan) for ends in (lows, highs))
+    return MetricValues(values.max(axis=0), low, high, _left_out_of(parts, np.max))
+
+
+def _left_out_of(parts: Sequence[MetricValues], combine: Callable[..., Array]) -> tuple[Array, ...]:
+    """A batch is left out of one part at a time, and the other parts stay whole."""
+    return tuple(
+        combine(np.broadcast_arrays(*(table if other is part else other.value[:, None] for other in parts)), axis=0)
+        for part in parts
+        for table in part.left_out
+    )
+
+
+@np.errstate(all="ignore")
+def paired_difference(values: MetricValues, ours: int, theirs: int) -> tuple[float, float, float]:
+    """One design's value minus another's, and the ends of its interval, which are NaN if there is none.
+
+    Both designs saw the same batches, so the noise that they share cancels. A rate has no batches, and its
+    interval is made of the two designs' own (Newcombe's method), which holds at 0 and 1 too.
+    """
+    pair = [ours, theirs]
+    value, low, high = (part[pair] for part in values[:3])
+    difference = value[0] - value[1]
+    if values.left_out:
+        reaches = []
+        for table in values.left_out:
+            filled = np.isfinite(table[pair])
+            first, second = np.where(filled, table[pair], value[:, None])
+            reaches.append(_jackknife((first - second)[None], filled.any(axis=0)[None]))
+        below = above = np.linalg.norm(reaches)
+    else:
+        below, above = np.hypot(value[0] - low[0], high[1] - value[1]), np.hypot(high[0] - value[0], value[1] - low[1])
+    return float(difference), float(difference - below), float(difference + above)

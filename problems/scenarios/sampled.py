@@ -107,7 +107,7 @@ class SampledScenario(Scenario):
             steady = why_no_steady_state(self.setup, values[design]) if self.setup.starts_steady else None
             return steady or f"no run survived: the filter diverged by sample {failed_at[design]:,.0f}"
 
-        return Scores(figures, 1 - failed_at / (self.length(data) + 1), reason)
+        return Scores(figures, 1 - failed_at / (self.length(data) + 1), reason, totals.survived.sum(axis=1))
 
     def trace(self, values: Array, probe: Probe, runs: int = 1, enough: float = math.inf) -> dict[str, Array]:
         """(samples, runs, size) of each probed signal for one design, and under "diverged" (samples, runs).

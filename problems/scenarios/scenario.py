@@ -21,6 +21,8 @@ class Scores:
     """For a design without a figure: from 0 to 1, how far it seems from having one."""
     reason: Callable[[int], str]
     """Why that design has none."""
+    runs: Array | None = None
+    """For each design, how many runs or recordings a metric such as nll is the mean over."""
 
 
 @dataclass(frozen=True)
