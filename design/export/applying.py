@@ -20,6 +20,7 @@ from ..analyses.columns import side_by_side
 from ..analyses.traces import estimates
 from ..studies.logs import read_entries
 from .deployment import Deployment
+from .file_matching import stand_ins
 
 _TIME_NAMES = ("time", "t", "timestamp", "datetime", "date")
 
@@ -78,7 +79,8 @@ def _entries(
     originals = list(dict.fromkeys(log.file for log in entries))
     if len(files) != len(originals):
         raise InputError(f"log: give {len(originals)} file(s), in place of {', '.join(originals)}; found {len(files)}.")
-    return [log.model_copy(update={"file": files[originals.index(log.file)], "truth": {}}) for log in entries]
+    given = stand_ins(originals, files)
+    return [log.model_copy(update={"file": given[log.file], "truth": {}}) for log in entries]
 
 
 def _by_header(deployment: Deployment, file: str, frames: dict[str, pd.DataFrame]) -> LogSpec:

@@ -1,18 +1,21 @@
 """What a metric declares, and how users add their own."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import casadi as ca
 import numpy as np
 from casadi import SX
 
+from ...filters.algebra import depends
 from ...filters.arrays import Array
 from ...filters.errors import InputError
+from ..compiler.recursion import column
 from .sample import Sample
 from .tally import Tally, Totals
 
+Reduction: TypeAlias = Literal["mean", "rms", "sum", "max"]
 Finish: TypeAlias = Callable[[Totals], Array]
 Measure: TypeAlias = Callable[[Sample, list[int], Tally], Finish]
 """Asks the tally for sums over the given rows, and returns what makes the figure of them."""
@@ -47,25 +50,48 @@ class Metric:
     """How objectives and constraints refer to it."""
     term: Callable[[Sample], SX]
     """One number from one sample, written with CasADi's operations."""
-    reduce: Literal["mean", "rms", "sum", "max"] = "mean"
+    reduce: Reduction = "mean"
     """Over the scored samples of the runs that did not diverge. A sum is per run; a max is at least 0."""
     needs_truth: bool = False
-    """Whether the term uses `truth` or `error`."""
+    """Whether the term uses `truth` or `error`. A sample then counts only if it has the truth that the term uses.
+    A term that looks at `known` itself gets every sample that has some of it."""
 
     def _measure(self, sample: Sample, rows: list[int], tally: Tally) -> Finish:
+        if self.reduce not in get_args(Reduction):
+            raise InputError(f"metric {self.name!r}: reduce must be mean, rms, sum or max, not {self.reduce!r}.")
+        if not self.needs_truth:
+            return reduced(self._term(sample), SX(1), self.reduce, tally)
+        # Stand-ins show which truth the term uses.
+        truth, error, known = (SX.sym("stand_in", each.numel()) for each in (sample.truth, sample.error, sample.known))
+        term = self._term(replace(sample, truth=truth, error=error, known=known))
+        used = [row for row in range(known.numel()) if depends(term, ca.vertcat(truth[row], error[row]))]
+        if depends(term, known) or not used:
+            counts = ca.mmax(sample.known[used or rows])
+        else:
+            # The error of a state that never has truth is always 0, so a norm over all states stays useful.
+            needed = [row for row in used if row in rows or depends(term, truth[row])] or used
+            counts = ca.mmin(sample.known[needed])
+        term = ca.substitute(term, column(truth, error, known), column(sample.truth, sample.error, sample.known))
+        return reduced(term, counts, self.reduce, tally)
+
+    def _term(self, sample: Sample) -> SX:
         term = self.term(sample)
         if not isinstance(term, SX) or term.shape != (1, 1):
             raise InputError(f"metric {self.name!r}: its term must return one CasADi number, not {term!r:.60}.")
-        if self.reduce == "max":
-            peak = tally.peak(term)
-            return lambda totals: totals[peak]
-        if self.reduce not in ("mean", "rms", "sum"):
-            raise InputError(f"metric {self.name!r}: reduce must be mean, rms, sum or max, not {self.reduce!r}.")
-        total = tally.total(term**2 if self.reduce == "rms" else term)
-        if self.reduce == "sum":
-            return lambda totals: totals[total] / totals.survived
-        count = tally.total(ca.mmax(sample.known) if self.needs_truth else SX(1))
-        return lambda totals: np.power(totals[total] / totals[count], 0.5 if self.reduce == "rms" else 1)
+        return term
+
+
+def reduced(term: SX, counts: SX, how: Reduction, tally: Tally) -> Finish:
+    """Over the samples at which `counts` is 1; NaN if there are none."""
+    term, count = ca.if_else(counts, term**2 if how == "rms" else term, 0), tally.total(counts)
+    slot = tally.peak(term) if how == "max" else tally.total(term)
+
+    def finish(totals: Totals) -> Array:
+        divisor = 1 if how == "max" else totals.survived if how == "sum" else totals[count]
+        value = np.where(totals[count] > 0, totals[slot] / divisor, np.nan)
+        return np.sqrt(value) if how == "rms" else value
+
+    return finish
 
 
 def sampled(metric: Metric) -> SampledMetric:

@@ -5,7 +5,7 @@ import numpy as np
 from casadi import SX
 
 from ...filters.algebra import mahalanobis, masked_covariance
-from .metric import Finish, ratio, root_mean_square
+from .metric import Finish, ratio, reduced, root_mean_square
 from .sample import Sample
 from .tally import Tally
 
@@ -22,8 +22,8 @@ def bias(sample: Sample, rows: list[int], tally: Tally) -> Finish:
 
 
 def max_error(sample: Sample, rows: list[int], tally: Tally) -> Finish:
-    peak = tally.peak(ca.sumsqr(sample.error[rows]))
-    return lambda totals: np.sqrt(totals[peak])
+    largest = reduced(ca.sumsqr(sample.error[rows]), ca.mmax(sample.known[rows]), "max", tally)
+    return lambda totals: np.sqrt(largest(totals))
 
 
 def settling_time(sample: Sample, rows: list[int], tally: Tally) -> Finish:
@@ -33,7 +33,8 @@ def settling_time(sample: Sample, rows: list[int], tally: Tally) -> Finish:
     outside = ca.logic_and(tally.scored, squared > band)
     tally.memory += [(peak, ca.fmax(peak, squared)), (waited, ca.if_else(outside, sample.t, waited))]
     total = tally.total(ca.if_else(outside, sample.t - waited, 0))
-    return lambda totals: totals[total] / np.ceil(totals.survived - 1e-9)
+    count = tally.total(ca.mmax(sample.known[rows]))
+    return lambda totals: np.where(totals[count] > 0, totals[total] / np.ceil(totals.survived - 1e-9), np.nan)
 
 
 def squared_normalised_error(sample: Sample, rows: list[int]) -> SX:

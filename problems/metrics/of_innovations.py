@@ -16,8 +16,8 @@ from .tally import Tally, Totals
 
 _LAGS = 4
 _TAILS = 4
-# One logarithm serves this many pivots; more could overflow.
-_PIVOTS_PER_LOG = 4
+# One logarithm serves this many pivots. Two cannot overflow: a variance whose square does marks a missing value.
+_PIVOTS_PER_LOG = 2
 
 
 def _whitened(sample: Sample, rows: list[int]) -> tuple[SX, SX]:

@@ -55,7 +55,7 @@ class Assembly:
             error=error,
             covariance=outputs.covariance,
             measurement=source.feed.y,
-            present=source.feed.present,
+            present=outputs.present,
             innovation=outputs.innovation,
             innovation_covariance=outputs.innovation_covariance,
             correction=outputs.correction,

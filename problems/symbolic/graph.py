@@ -1,5 +1,6 @@
 """One step of a filter as a graph, from which come the evaluator, `apply` and the exported code."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import casadi as ca
 import numpy as np
 from casadi import SX
 
+from ...filters.algebra import depends
 from ...filters.arrays import Array
 from ...filters.errors import InputError
 from ...filters.kind import State, Step
@@ -46,6 +48,8 @@ class StepOutputs(NamedTuple):
     rejected: SX
     extras: SX
     estimated_output: SX
+    present: SX
+    """The measurements that count: those of the feed, unless their variance says to ignore them."""
 
 
 def _is_mirrored(matrix: SX) -> bool:
@@ -83,7 +87,8 @@ class FilterGraph:
                 else SX.sym("s", *value.shape)
                 for key, value in start.items()
             }
-            ungated, taken, rejected = self._gated(state)
+            usable = self._usable(state.get("x"), x0)
+            ungated, taken, rejected = self._gated(state, usable)
             kept = {key: half and _is_mirrored(taken.state[key]) for key, half in mirrored.items()}
             if kept == mirrored:
                 break
@@ -101,6 +106,7 @@ class FilterGraph:
             rejected,
             column(*taken.extras.values()),
             self._model(SX.ones(outputs)).h(taken.estimate),
+            usable,
         )
         given = [self.design, *self.feed.parts]
         self._start = ca.Function("start", given, [_packed(start, mirrored)])
@@ -126,9 +132,22 @@ class FilterGraph:
     def _model(self, present: SX) -> Model:
         return Model(self.setup.equations, self.setup.options, present)
 
-    def _gated(self, state: State) -> tuple[Step, Step, SX]:
+    def _usable(self, x: SX | None, x0: SX) -> SX:
+        """Sensors report the largest number as their variance to say "ignore this". Its square overflows."""
+        context, equations = self.setup.context, self.setup.equations
+        usable, variances = SX(self.feed.present), ca.densify(ca.diag(equations.R))
+        reported = column(self.feed.u, self.feed.y)
+        rows = [i for i in range(usable.numel()) if variances[i].is_constant() or depends(variances[i], reported)]
+        point = x if x is not None and x.shape == x0.shape else context.at_rest(x0, equations.x, x0)
+        variances = ca.substitute(variances, equations.x, ca.densify(point))
+        for row in rows:
+            if not (finite := variances[row] ** 2 != math.inf).is_one():
+                usable[row] = ca.if_else(usable[row], finite, 0)
+        return usable
+
+    def _gated(self, state: State, present: SX) -> tuple[Step, Step, SX]:
         """The step with every measurement, the step that is taken, and what the gate rejected."""
-        present, gate = self.feed.present, self.setup.gate
+        gate = self.setup.gate
         ungated = self._checked(state, present)
         if gate is None:
             return ungated, ungated, SX.zeros(present.numel())

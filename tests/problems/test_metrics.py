@@ -1,6 +1,7 @@
 """Each metric beside its definition, worked out in NumPy from the filter's estimates."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from studies import aiming_at, cart, cart_log, figures, filtered, recorded, simulation
@@ -113,3 +114,55 @@ def test_users_metrics_are_compiled_like_the_others():
     rmse = found["rmse(p)"]
     expected = [rmse, rmse**2, 200 * rmse**2, found["max_error(p)"] ** 2]
     assert [found[each.name] for each in metrics] == pytest.approx(expected)
+
+
+def _constant_level(frame, **keys):
+    log = {"file": frame, "outputs": {"a": "a", "b": "b"}, "truth": {"x": "true_x", "y": "true_y"}}
+    return {
+        "model": {"states": ["x", "y"], "outputs": ["a", "b"], "A": np.eye(2), "C": np.eye(2)},
+        "filter": {"kind": "kalman", "Q": 0, "R": 1, "x0": ["a", "b"]},
+        "scenarios": [{"name": "log", "kind": "log", "logs": [log], **keys}],
+    }
+
+
+@pytest.mark.parametrize("how", ["mean", "rms", "sum", "max"])
+@pytest.mark.parametrize("other_truth", [np.nan, 5.0])
+def test_a_users_metric_counts_only_samples_with_the_truth_that_it_uses(how, other_truth):
+    frame = pd.DataFrame({"a": 1.0, "b": 2.0, "true_x": [0.75, np.nan] * 10, "true_y": other_truth})
+    metrics = [
+        Metric("by_truth", lambda sample: sample.estimate[0] - sample.truth[0], how, needs_truth=True),
+        Metric("by_error", lambda sample: sample.error[0], how, needs_truth=True),
+    ]
+    found = figures(_constant_level(frame) | {"search": aiming_at("by_truth", "by_error")}, metrics=metrics)
+    assert found["by_truth"] == found["by_error"] == pytest.approx(2.5 if how == "sum" else 0.25)
+
+
+def test_data_without_truth_has_no_error_rather_than_a_zero_one():
+    frame = pd.DataFrame({"a": 1.0, "b": 2.0, "true_x": [0.5] * 10 + [np.nan] * 10, "true_y": np.nan})
+    goals = aiming_at("max_error", "settling_time", "own")
+    metrics = [Metric("own", lambda sample: sample.error[0], "sum", needs_truth=True)]
+    result = Study(_constant_level(frame, holdout=0.5) | {"search": goals}, metrics=metrics).evaluate()
+    assert result.objectives == pytest.approx({"max_error": 0.5, "settling_time": 9, "own": 5})
+    assert set(result.validation.values()) == {None}
+
+
+@pytest.mark.parametrize("sentinel", [np.finfo(float).max, 1e200])
+@pytest.mark.parametrize("kind", ["kalman", "unscented"])
+def test_a_huge_reported_variance_marks_a_missing_value(sentinel, kind):
+    frame, ignored = cart_log(60).assign(push=0.04), np.arange(60) % 7 == 3
+    tables = cart(model={"B": [0, 0]}, filter={"kind": kind, "R": ["4*push", 0.09]}, search=aiming_at("nll"))
+    marked, missing = (frame.assign(push=frame.push.mask(ignored, sentinel)), frame.assign(yp=frame.yp.mask(ignored)))
+    assert figures(tables | {"scenarios": recorded(marked)}) == pytest.approx(
+        figures(tables | {"scenarios": recorded(missing)})
+    )
+
+
+@pytest.mark.parametrize("variance", [1e120, 1e-120])
+def test_the_likelihood_of_many_extreme_variances_is_finite(variance):
+    names = list("abcde")
+    tables = {
+        "model": {"states": ["x"], "outputs": names, "A": 1, "C": [0] * 5},
+        "filter": {"kind": "kalman", "Q": 1, "R": variance},
+        "scenarios": recorded(pd.DataFrame(np.zeros((3, 5)), columns=names)),
+    }
+    assert figures(tables | {"search": aiming_at("nll")})["nll"] == pytest.approx(7.5 * np.log(2 * np.pi * variance))
