@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...filters.errors import InputError
-from ...problems.symbolic.expressions import FUNCTIONS
+from ...problems.symbolic.functions import FUNCTIONS
 
 _LONGEST_INLINE = 100
 _ARITHMETIC = {"add": "+", "sub": "-", "mul": "*", "truediv": "/", "pow": "**", "mod": "%", "floordiv": "//"}

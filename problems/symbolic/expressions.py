@@ -7,19 +7,19 @@ import operator
 import re
 import unicodedata
 import warnings
-from collections.abc import Callable, Mapping
-from functools import reduce
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial, reduce
 from itertools import pairwise
+from typing import TypeAlias
 
 import casadi as ca
 from casadi import SX
 
 from ...filters.errors import suggestion
 from .. import limits
+from .functions import CALLS, ExpressionError, entry_by_entry, interpolated
 
-
-class ExpressionError(Exception):
-    """The cause and the remedy; the caller knows the key."""
+__all__ = ["ExpressionError", "Scope"]
 
 
 def _modulo(a: SX, b: SX) -> SX:
@@ -28,24 +28,6 @@ def _modulo(a: SX, b: SX) -> SX:
     return rest + ca.if_else(rest * b < 0, b, 0)
 
 
-_UNARY = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp expm1 log log1p log10 sqrt erf sign"
-FUNCTIONS: dict[str, tuple[int | None, Callable[..., SX]]] = {
-    **{name: (1, getattr(ca, name)) for name in (*_UNARY.split(), "floor", "ceil")},
-    **{f"arc{name}": (1, getattr(ca, f"a{name}")) for name in ("sin", "cos", "tan")},
-    **{name: (2, getattr(ca, name)) for name in ("atan2", "fmod", "remainder", "copysign")},
-    "arctan2": (2, ca.atan2),
-    "abs": (1, ca.fabs),
-    "log2": (1, lambda a: ca.log(a) / math.log(2)),
-    "radians": (1, lambda a: a * (math.pi / 180)),
-    "degrees": (1, lambda a: a * (180 / math.pi)),
-    "pow": (2, operator.pow),
-    "clip": (3, lambda a, low, high: ca.fmin(ca.fmax(a, low), high)),
-    "min": (None, lambda *values: reduce(ca.fmin, values)),
-    "max": (None, lambda *values: reduce(ca.fmax, values)),
-    "hypot": (None, lambda *values: reduce(ca.hypot, values)),
-}
-"""By name: the number of arguments (None for two or more) and the function."""
-
 _OPERATORS: dict[type, Callable[..., SX]] = {
     **{ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv},
     **{ast.Pow: operator.pow, ast.Mod: _modulo, ast.FloorDiv: lambda a, b: ca.floor(a / b)},
@@ -53,6 +35,8 @@ _OPERATORS: dict[type, Callable[..., SX]] = {
     **{ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge},
     **{ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.And: ca.logic_and, ast.Or: ca.logic_or},
 }
+LookupTable: TypeAlias = tuple[Sequence[float], Sequence[float]]
+"""The knots, which rise, and the values at them."""
 _GRAMMAR = {"if", "else", "and", "or", "not"}
 _ESCAPE = "_keyword_"
 
@@ -65,7 +49,8 @@ def _normal(name: str) -> str:
 class Scope:
     """The names that an expression may use. A text in place of a value says why that name is barred."""
 
-    def __init__(self, names: Mapping[str, SX | str]) -> None:
+    def __init__(self, names: Mapping[str, SX | str], tables: Mapping[str, LookupTable] | None = None) -> None:
+        self._tables = {_normal(name): table for name, table in (tables or {}).items()}
         self._names: dict[str, SX | str] = {"pi": SX(math.pi)}
         for name, value in names.items():
             self.define(name, value)
@@ -74,6 +59,15 @@ class Scope:
         self._names[_normal(name)] = value
 
     def read(self, text: str | float) -> SX:
+        """One number."""
+        if (value := self.read_vector(text)).numel() != 1:
+            raise ExpressionError(f"it is a vector of {value.numel()} entries. Take one of them, as in v[0].")
+        return value
+
+    def read_vector(self, text: str | float | list[str | float]) -> SX:
+        """A column of one entry or more. The parts of a list may be vectors themselves."""
+        if isinstance(text, list):
+            return _joined([self.read_vector(part) for part in text])
         if not isinstance(text, str):
             return SX(float(text))
         if _normal(text) in self._names:
@@ -93,8 +87,9 @@ class Scope:
         if depth > limits.EXPRESSION_DEPTH:
             raise ExpressionError(_TOO_DEEP)
         value = self._value(node, lambda child: self._node(child, depth + 1))
-        if value.is_constant() and not math.isfinite(float(value)):
-            raise ExpressionError(f"{ast.unparse(node):.60} comes to {float(value)}. It must be a finite number.")
+        for entry in value.nonzeros() if value.is_constant() else ():
+            if not math.isfinite(float(entry)):
+                raise ExpressionError(f"{ast.unparse(node):.60} comes to {float(entry)}. It must be a finite number.")
         return value
 
     def _value(self, node: ast.expr, read: Callable[[ast.expr], SX]) -> SX:
@@ -111,27 +106,41 @@ class Scope:
                 a, b = read(left), read(right)
                 if isinstance(op, ast.Div | ast.Mod | ast.FloorDiv) and b.is_zero():
                     raise ExpressionError(f"{ast.unparse(node):.60} divides by zero. Check the constants in it.")
-                return _OPERATORS[type(op)](a, b)
+                if isinstance(op, ast.Mult) and a.numel() == b.numel() == 4:
+                    raise ExpressionError("* is not the product of two quaternions. Write qmul(p, q).")
+                return entry_by_entry(_OPERATORS[type(op)], a, b)
             case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
                 return _OPERATORS[type(op)](read(operand))
             case ast.BoolOp(op, values):
-                return reduce(_OPERATORS[type(op)], map(read, values))
+                return reduce(partial(entry_by_entry, _OPERATORS[type(op)]), map(read, values))
             case ast.Compare(left, ops, others) if all(type(op) in _OPERATORS for op in ops):
                 pairs = zip(ops, pairwise(map(read, [left, *others])), strict=True)
-                return reduce(ca.logic_and, (_OPERATORS[type(op)](*pair) for op, pair in pairs))
+                tests = (entry_by_entry(_OPERATORS[type(op)], *pair) for op, pair in pairs)
+                return reduce(partial(entry_by_entry, ca.logic_and), tests)
             case ast.IfExp(test, body, otherwise):
                 condition = read(test)
-                if not condition.is_constant():
-                    return ca.if_else(condition, read(body), read(otherwise))
+                if condition.numel() > 1 or not condition.is_constant():
+                    return entry_by_entry(ca.if_else, condition, read(body), read(otherwise))
                 # The other branch may divide by the very constant that the condition guards against.
                 return read(body if float(condition) else otherwise)
-            case ast.Call(ast.Name(id="interp"), [at, ast.List(knots), ast.List(values)], []):
-                return _interpolated(read(at), [*map(read, knots)], [*map(read, values)])
+            case ast.List(parts):
+                return _joined([*map(read, parts)])
+            case ast.Subscript(vector, position):
+                return _entries(read(vector), position, read)
+            case ast.Call(ast.Name(id="interp"), [at, knots, values], []):
+                return interpolated(read(at), ca.vertsplit(read(knots)), ca.vertsplit(read(values)))
             case ast.Call(ast.Name(id="interp")):
                 raise ExpressionError("write a table as interp(x, [0, 0.5, 1], [3.0, 3.7, 4.2]).")
+            case ast.Call(ast.Name(id=name), arguments, []) if name in self._tables:
+                if len(arguments) != 1:
+                    raise ExpressionError(f"the table {name} takes one argument, not {len(arguments)}.")
+                return interpolated(read(arguments[0]), *([*map(SX, part)] for part in self._tables[name]))
             case ast.Call(ast.Name(id=name), arguments, []):
-                return _function(name, len(arguments))(*map(read, arguments))
-            case ast.Call(ast.Attribute(attr=name)) | ast.Attribute(attr=name) if name in (*FUNCTIONS, "pi"):
+                if name not in CALLS:
+                    known = ["interp", *self._tables, *CALLS]
+                    raise ExpressionError(f"unknown function {name!r}. {suggestion(name, known)}")
+                return CALLS[name](*map(read, arguments))
+            case ast.Call(ast.Attribute(attr=name)) | ast.Attribute(attr=name) if name in (*CALLS, "pi"):
                 raise ExpressionError(f"write {name} without anything before it.")
         raise ExpressionError(
             f"{type(node).__name__.lower()} is not allowed in an expression. Use numbers, names, + - * / **, "
@@ -142,29 +151,30 @@ class Scope:
 _TOO_DEEP = f"nested more than {limits.EXPRESSION_DEPTH} deep. Name parts of it in model.definitions."
 
 
-def _interpolated(at: SX, knots: list[SX], values: list[SX]) -> SX:
-    """As numpy.interp: linear between the knots, and level beyond them."""
-    if len(knots) != len(values) or len(knots) < 2:
-        raise ExpressionError(
-            f"interp has {len(knots)} knots and {len(values)} values. Give two or more of each alike."
-        )
-    result = values[0]
-    for (left, right), (low, high) in zip(pairwise(knots), pairwise(values), strict=True):
-        if (right > left).is_zero():
-            raise ExpressionError("the knots of interp must rise. Sort the table by them.")
-        # The last knot takes the slope before it, so that a state which starts there can still be observed.
-        inside = ca.if_else(at <= right, low + (at - left) * ((high - low) / (right - left)), high)
-        result = ca.if_else(at >= left, inside, result)
-    return result
+def _joined(parts: list[SX]) -> SX:
+    if not parts:
+        raise ExpressionError("[] is empty. Give a vector at least one entry.")
+    if (size := sum(part.numel() for part in parts)) > limits.VECTOR_LENGTH:
+        raise ExpressionError(f"a vector has {size:,} entries, and the limit is {limits.VECTOR_LENGTH:,}.")
+    return ca.densify(ca.vertcat(*parts))
 
 
-def _function(name: str, given: int) -> Callable[..., SX]:
-    if name not in FUNCTIONS:
-        raise ExpressionError(f"unknown function {name!r}. {suggestion(name, ['interp', *FUNCTIONS])}")
-    count, function = FUNCTIONS[name]
-    if given != count and (count is not None or given < 2):
-        raise ExpressionError(f"{name} takes {count or 'two or more'} argument(s), not {given}.")
-    return function
+def _entries(vector: SX, position: ast.expr, read: Callable[[ast.expr], SX]) -> SX:
+    """v[i] or v[i:j], from 0 as in Python."""
+    size = vector.numel()
+
+    def whole(node: ast.expr, most: int) -> int:
+        value = read(node)
+        if value.numel() > 1 or not value.is_constant() or float(value) not in range(most + 1):
+            raise ExpressionError(
+                f"[{ast.unparse(position):.40}] is not within the vector. Its entries are numbered 0 to {size - 1}."
+            )
+        return int(float(value))
+
+    if not isinstance(position, ast.Slice) or position.step:
+        return vector[whole(position, size - 1)]
+    first = whole(position.lower, size - 1) if position.lower else 0
+    return _joined(ca.vertsplit(vector)[first : whole(position.upper, size) if position.upper else size])
 
 
 def _escaped(match: re.Match[str]) -> str:

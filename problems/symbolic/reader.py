@@ -36,13 +36,24 @@ class Reader:
             self.require(number, rule, key)
         return number
 
+    def entries(self, value: Any, key: str) -> SX | None:
+        """A column of any length, from an expression or a list of them. Each may be a vector. None after a fault."""
+        places = {f"{key}[{i}]": each for i, each in enumerate(value, 1)} if isinstance(value, list) else {key: value}
+        parts = []
+        for place, each in places.items():
+            try:
+                parts.append(self.scope.read_vector(each))
+            except ExpressionError as error:
+                self.errors.add(f"{place}: {error}")
+        return column(*parts) if len(parts) == len(places) else None
+
     def vector(self, value: Any, key: str, size: int, per: str, *, broadcast: bool = False) -> SX:
-        if not isinstance(value, list) and (broadcast or size == 1):
-            return ca.repmat(self.number(value, key), size)
-        entries = value if isinstance(value, list) else [value]
-        read = column(*(self.number(entry, f"{key}[{i}]") for i, entry in enumerate(entries, 1)))
-        if len(entries) != size:
-            self.errors.add(f"{key}: expected {size} entries, one for each {per}, found {len(entries)}.")
+        if (read := self.entries(value, key)) is None:
+            return SX.sym("unread", size)
+        if broadcast and read.numel() == 1 and not isinstance(value, list):
+            return ca.repmat(read, size)
+        if read.numel() != size:
+            self.errors.add(f"{key}: expected {size} entries, one for each {per}, found {read.numel()}.")
             return SX.sym("unread", size)
         return read
 

@@ -14,7 +14,7 @@ from studies import HOSTILE, STEADY, aiming_at, cart, cart_log, deployment, filt
 
 from paretune import Study
 from paretune.design.export.exporting import export
-from paretune.problems.symbolic.expressions import FUNCTIONS
+from paretune.problems.symbolic.functions import FUNCTIONS
 
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic", "-Wdouble-promotion", "-O1"]
 

@@ -37,6 +37,25 @@ def test_a_table_is_numpys(at):
     assert value(f"interp({at}, [0, 0.5, 2], [a, b, 4])") == pytest.approx(np.interp(at, [0, 0.5, 2], [1.5, -0.25, 4]))
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("2*[a, b] + 1", [4, 0.5]),
+        ("[a, [b, 1]][1:]", [-0.25, 1]),
+        ("max([a, b], 0) if a > 0 else 0", [1.5, 0]),
+        ("1 if [a, b] > 0 else [7, 8]", [1, 8]),
+        ("[dot([a, b], [2, 4]), norm([3, 4]), unit([3, 4])]", [2, 5, 0.6, 0.8]),
+        ("cross([1, 0, 0], [0, a, 0])", [0, 0, 1.5]),
+        ("rotate(quaternion([0, 0, pi/2]), [a, 0, 1])", [0, 1.5, 1]),
+        ("rotation_vector(qmul(quaternion([a, 0, 0]), conj(quaternion([b, 0, 0]))))", [1.75, 0, 0]),
+        ("interp([b, a], [0, 2], [0, 4])", [0, 3]),
+    ],
+)
+def test_vectors(text, expected):
+    scope = Scope({name: ca.SX(number) for name, number in NAMES.items()})
+    assert ca.evalf(scope.read_vector(text)).nonzeros() == pytest.approx(expected)
+
+
 def random_expression(random, depth):
     if not depth:
         return random.choice(["a", "b", "2", "0.5"])
@@ -78,7 +97,14 @@ def test_an_expression_means_what_it_means_in_python(random, depth):
         ("a+" * 6000 + "a", "longer than"),
         ("__import__('os').getcwd()", "not allowed"),
         ("a.real", "not allowed"),
-        ("[a, b][0]", "not allowed"),
+        ("[a, b]", "vector of 2 entries"),
+        ("[a, b][2]", "numbered 0 to 1"),
+        ("[a, b][0.5]", "numbered 0 to 1"),
+        ("[a, b][1:1]", "empty"),
+        ("norm([a, b] + [1, 2, 3])", "vectors of 2 and 3"),
+        ("norm([1, 0, 0, 0] * [0, a, b, 0])", "qmul"),
+        ("rotate([a, b, 1], [1, 0, 0])[0]", "argument 1 of rotate has 3 entries"),
+        ("norm(a, b)", "takes 1"),
         ("'text'", "not allowed"),
         ("1j", "not allowed"),
     ],

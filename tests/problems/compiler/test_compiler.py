@@ -13,7 +13,8 @@ from paretune.problems.compiler.interpreted import InterpretedProgram
 from paretune.problems.compiler.native import NativeProgram
 from paretune.problems.compiler.recursion import Recursion, column
 from paretune.problems.symbolic.calculus import jacobian
-from paretune.problems.symbolic.expressions import FUNCTIONS, Scope
+from paretune.problems.symbolic.expressions import Scope
+from paretune.problems.symbolic.functions import FUNCTIONS
 
 CALLS = [f"{name}({', '.join('aba'[: count or 2])})" for name, (count, _) in FUNCTIONS.items()]
 OPERATORS = [
