@@ -7,8 +7,9 @@ import pandas as pd
 
 from ...filters.arrays import Array
 from ...problems.tuning import Tuning
-from ...reports.content import Analysis, Design, Front
+from ...reports.content import Analysis
 from ...reports.formatting import assignments, number
+from ..results import Design, Front
 from .columns import side_by_side
 
 _ROUNDS, _TRIALS, _SHRINK = 16, 16, 0.65

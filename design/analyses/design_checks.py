@@ -8,8 +8,8 @@ from ...problems.compiler.recursion import column
 from ...problems.metrics.metric import Request
 from ...problems.scenarios.log import LogScenario
 from ...problems.tuning import Tuning
-from ...reports.content import Design
 from ...reports.formatting import number
+from ..results import Design
 
 _AT_BOUND = 2e-3
 _NEGLIGIBLE = 1e-3

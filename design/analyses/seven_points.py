@@ -9,7 +9,8 @@ from ...filters.arrays import Array
 from ...problems.metrics.metric import Request
 from ...problems.scenarios.simulation import Simulation
 from ...problems.spec.scenarios import ScenarioSpec
-from ...reports.content import Analysis, Front
+from ...reports.content import Analysis
+from ..results import Front
 from ..studies.definition import Case, Definition
 from .columns import side_by_side
 from .variants import varied

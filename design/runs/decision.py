@@ -6,11 +6,10 @@ from typing import Any
 from ...filters.errors import InputError
 from ...problems.scenarios.steady import SteadyScenario
 from ...problems.tuning import Tuning
-from ...reports.content import Design, Front, Score
-from ...reports.lookup import score
 from ..analyses.design_checks import cautions
 from ..export.deployment import Deployment
 from ..export.matrices import gains_and_matrices
+from ..results import Design, Front, Score
 from ..selection.choosing import Pick, choose
 from ..selection.rule import Rule
 from ..selection.tradeoffs import tradeoffs
@@ -62,7 +61,7 @@ def decide(
         )
     front, design, case = pick.front, pick.design, case_of(definition, pick.front)
     compared = [design, *filter(None, [front.baseline])]
-    figures = [{text: score(each, text) for text in results.objectives} for each in compared]
+    figures = [{text: each.score(text) for text in results.objectives} for each in compared]
     warnings, gains, matrices = list(filter(None, [pick.unmet])), dict[str, Any](), dict[str, Any]()
     basis = "The study's Python code was not given, so these are the figures by which the design was chosen."
     if runnable:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...filters.errors import InputError, suggestion
-from ...reports.content import Score
+from ..results import Score
 from ..studies.definition import Case, Definition
 from .scoring import objective_scores, plain, scenario_scores
 

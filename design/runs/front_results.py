@@ -1,10 +1,11 @@
 """The results of a run: its fronts, and the analyses that concern them as a whole."""
 
 from ...problems.metrics.objectives import Limit
-from ...reports.content import Analysis, Front
+from ...reports.content import Analysis
 from ..analyses.common import common_design
 from ..analyses.seven_points import seven_points
 from ..analyses.variants import attempted
+from ..results import Front
 from ..selection.choosing import choose
 from ..selection.rule import Rule
 from ..studies.definition import Definition
@@ -52,7 +53,7 @@ def results_of(
         complete=complete,
         objectives=spec.search.objectives,
         log_parameters=list(logarithmic),
-        fronts=fronts,
+        fronts=[Front(**vars(front)) for front in fronts],
         common_designs=common,
         analyses=[StoredAnalysis.of(each) for each in analyses if each],
         warnings=list(dict.fromkeys(warnings)),

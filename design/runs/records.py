@@ -9,7 +9,8 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ...filters.errors import InputError
-from ...reports.content import Analysis, Front, Lines, Map, Score
+from ...reports.content import Analysis, Lines, Map
+from ..results import Front, Score
 from ..studies.schema import SelectSpec
 
 FORMAT = 1

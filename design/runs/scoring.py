@@ -7,12 +7,11 @@ from ...filters.arrays import Array
 from ...problems.metrics.values import MetricValues
 from ...problems.objective_values import Assessment, Goal
 from ...problems.tuning import Tuning
-from ...reports.content import Design, Score
+from ..results import Design, Score
 
 
 def score_of(figures: MetricValues, row: int) -> Score:
-    value, low, high = (float(part[row]) for part in figures[:3])
-    return Score(value, low, high) if math.isfinite(value + low + high) else Score(value)
+    return Score.of(*(float(part[row]) for part in figures[:3]))
 
 
 def objective_scores(assessment: Assessment, row: int) -> dict[str, Score]:

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 
 from ...reports.comparison import change
-from ...reports.content import Score
 from ...reports.formatting import number
-from ...reports.lookup import score
+from ..results import Score
 from .choosing import Pick
 
 
@@ -27,10 +26,10 @@ def _against(other: str, ours: Mapping[str, Score], theirs: Mapping[str, Score])
 def tradeoffs(pick: Pick, figures: Mapping[str, Score], baseline: Mapping[str, Score] | None) -> list[str]:
     """The ends have no final figures, so the chosen design meets them on the data that chose it."""
     sentences = [_against("the baseline", figures, baseline)] if baseline else []
-    ours = {name: score(pick.design, name) for name in figures}
+    ours = {name: pick.design.score(name) for name in figures}
     for name, column in zip(figures, pick.z.T, strict=True):
         end = pick.candidates[int(column.argmin())]
-        if score(end, name).value < ours[name].value:
-            theirs = {each: score(end, each) for each in figures}
+        if end.score(name).value < ours[name].value:
+            theirs = {each: end.score(each) for each in figures}
             sentences.append(_against(f"the end with the best {name} (design {end.id})", ours, theirs))
     return sentences
