@@ -98,8 +98,6 @@ class Choice:
     """What kind of range they are, as the heading of a column."""
     range_notes: list[str] = field(default_factory=list)
     """Sentences on how the ranges were found, and on which parameters matter or act only together."""
-    data: dict[str, Basis] = field(default_factory=dict)
-    """By objective: where `figures` and `baseline_figures` come from."""
 
 
 @dataclass(frozen=True)
@@ -110,15 +108,30 @@ class EstimateSeries:
     """(samples, states)"""
     deviation: NDArray[Any]
     """(samples, states): the filter's own standard deviations."""
+    output: NDArray[Any]
+    """(samples, outputs): the estimate in the units of the measurements."""
+    error: NDArray[Any]
+    """(samples, states): estimate minus truth, with angles wrapped."""
     innovation: NDArray[Any]
-    """(samples, outputs), each divided by its predicted standard deviation."""
+    """(samples, outputs), in the units of the measurements."""
+    innovation_deviation: NDArray[Any]
+    """(samples, outputs)"""
+    rejected: NDArray[Any]
+    """(samples, outputs): true where the gate rejected a measurement."""
     nis: NDArray[Any]
-    """(samples,), divided by `nis_freedom`."""
-    nis_freedom: NDArray[Any]
-    """(samples,): the number of channels present."""
+    """(samples,), divided by the number of measurements at that sample."""
     nees: NDArray[Any] | None
     """(samples,), divided by `nees_freedom`; None without truth."""
     nees_freedom: int
+
+
+@dataclass(frozen=True)
+class Plane:
+    """A position, as columns of a trace: first the one that runs across, then the one that runs up."""
+
+    states: tuple[int, int]
+    sensors: list[tuple[int, int]]
+    """The pairs of outputs that measure it."""
 
 
 @dataclass(frozen=True)
@@ -128,14 +141,17 @@ class Trace:
     scenario: str
     time: NDArray[Any]
     time_label: str
+    parts: list[tuple[float, Basis]]
+    """The time at which each stretch of search, validation or test data begins."""
     states: list[str]
     outputs: list[str]
+    measurement: NDArray[Any]
+    """(samples, outputs); NaN where there is none."""
     truth: NDArray[Any] | None
     """(samples, states); NaN where it is not known."""
     chosen: EstimateSeries
     baseline: EstimateSeries | None
-    held_back_from: float | None = None
-    """The time from which the search saw nothing."""
+    plane: Plane | None = None
 
 
 @dataclass(frozen=True)

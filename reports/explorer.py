@@ -5,7 +5,7 @@ from typing import Any
 
 from . import lookup
 from .content import Content, Design, Front
-from .formatting import figure_and_interval, number
+from .formatting import data_label, figure_and_interval, number
 
 
 def has_weights(content: Content) -> bool:
@@ -39,8 +39,8 @@ def _details(content: Content, front: Front, design: Design) -> dict[str, Any]:
         "id": design.id,
         "name": lookup.design_name(design),
         "parameters": [[name, number(value, 6)] for name, value in design.parameters.items()],
-        "objectives": [[name, _cell(figure_and_interval(lookup.score(design, name)))] for name in content.objectives],
-        "scenarios": list(design.scenarios),
+        "objectives": _objectives(content, design),
+        "scenarios": [_cell((name, _scenario_label(content, design, name))) for name in design.scenarios],
         "metrics": [
             [metric]
             + [
@@ -50,6 +50,20 @@ def _details(content: Content, front: Front, design: Design) -> dict[str, Any]:
             for metric in metrics
         ],
     }
+
+
+def _objectives(content: Content, design: Design) -> list[list[str]]:
+    """As on the front, and on the search data too where that is something else."""
+    rows = []
+    for name in content.objectives:
+        rows.append([lookup.labelled(content, name), _cell(figure_and_interval(lookup.score(design, name)))])
+        if lookup.front_data(content, name) in ("validation", "mixed"):
+            rows.append([f"{name} (search data)", number(design.search.get(name))])
+    return rows
+
+
+def _scenario_label(content: Content, design: Design, scenario: str) -> str:
+    return data_label(content.scenario_data.get(scenario, "validation" if design.validation else "search"))
 
 
 def _cell(lines: tuple[str, str]) -> str:

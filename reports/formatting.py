@@ -1,9 +1,9 @@
 """Numbers and names as plain text."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
-from .content import Score
+from .content import Basis, Score
 
 MISSING = "–"
 
@@ -36,6 +36,20 @@ def figure_and_interval(score: Score) -> tuple[str, str]:
     low, high = ends
     digits = min(8, max(3, math.ceil(math.log10(max(abs(low), abs(high)) / (high - low))) + 1))
     return number(score.value, max(4, digits)), f"{number(low, digits)} to {number(high, digits)}"
+
+
+def listed(words: Iterable[str]) -> str:
+    """Each once: "a, b and c"."""
+    *first, last = dict.fromkeys(words)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def data_label(*bases: Basis) -> str:
+    """Where numbers come from, such as "validation data" or "exact"."""
+    parts = ["search and held-out" if basis == "mixed" else basis for basis in bases if basis != "exact"]
+    if not parts:
+        return "exact"
+    return f"{listed(parts)} data" + (", or exact" if "exact" in bases else "")
 
 
 def assignments(values: Mapping[str, float]) -> str:

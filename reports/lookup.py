@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Iterable
 
-from .content import Content, Design, Front, Score
-from .formatting import assignments
+from .content import Basis, Content, Design, Front, Score
+from .formatting import assignments, data_label
 
 
 def chosen(content: Content) -> tuple[Front, Design]:
@@ -62,3 +62,26 @@ def design_key(front: Front, design: Design) -> str:
 
 def design_name(design: Design) -> str:
     return "Baseline" if design.id is None else f"Design {design.id}"
+
+
+def front_data(content: Content, objective: str) -> Basis:
+    """Which data `score` comes from."""
+    return content.objective_data.get(objective, "validation" if chosen(content)[1].validation else "search")
+
+
+def choice_data(content: Content, objective: str) -> Basis:
+    """Which data the choice's own values come from. Without the study's Python code it was not tested."""
+    basis, design = front_data(content, objective), chosen(content)[1]
+    tested = any(value.value != score(design, name).value for name, value in content.choice.figures.items())
+    if basis == "validation" and tested:
+        return "test"
+    return basis
+
+
+def labelled(content: Content, objective: str) -> str:
+    """The objective's name on an axis of the front."""
+    return f"{objective} ({data_label(front_data(content, objective))})"
+
+
+def front_data_label(content: Content) -> str:
+    return data_label(*(front_data(content, name) for name in content.objectives))

@@ -1,15 +1,17 @@
 """Which sections a report has, in which order, and how to read each."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from . import lookup
-from .content import Content
+from .content import Content, Trace
 from .diagnostics import AUTOCORRELATION_SAMPLES, window_length
-from .figures import analyses, consistency, fronts, hypervolume, many_objectives, parameters, tracks
+from .figures import analyses, consistency, estimates, fronts, hypervolume, many_objectives, measurements, parameters
+from .figures.plan_view import plan_figure
 from .figures.response import response_figure
 from .figures.style import Spec
 from .figures.validation import validation_figure
+from .formatting import data_label
 from .tables import Table, tabulate
 from .thinning import points_per_curve
 
@@ -32,9 +34,9 @@ class Section:
 
 def front_plot(content: Content) -> Plot:
     """The plot of the first screen."""
-    validated = lookup.chosen(content)[1].validation is not None
-    source = "on validation data, with 95 % intervals" if validated else "as the search scored it"
-    caption = f"Each point is a design, {source}; lower is better."
+    caption = "Each point is a design. Lower is better."
+    if lookup.chosen(content)[1].validation is not None:
+        caption += " Bars are 95 % intervals."
     if len(content.objectives) > 2:
         caption += " Colour shows the third objective."
     return Plot("front", caption, fronts.main_figure(content))
@@ -42,7 +44,13 @@ def front_plot(content: Content) -> Plot:
 
 def sections(content: Content) -> list[Section]:
     """Those that follow the first screen and have something to show."""
-    every = [*_on_fronts(content), *_on_runs(content), *_on_analyses(content), _on_convergence(content)]
+    every = [
+        *_on_data(content),
+        *_on_consistency(content),
+        *_on_fronts(content),
+        *_on_analyses(content),
+        _on_convergence(content),
+    ]
     return [section for section in every if section.plots or section.table]
 
 
@@ -58,37 +66,38 @@ def _plots(candidates: Iterable[tuple[str, str, Spec | None]]) -> list[Plot]:
 
 def _on_fronts(content: Content) -> Iterator[Section]:
     by_filter = lookup.grouped(lookup.filled_fronts(content), lookup.filter_label)
+    source = lookup.front_data_label(content)
     projected = " The first two objectives are shown." if len(content.objectives) > 2 else ""
     yield Section(
         "sweep",
         "Fronts by sweep value",
-        "Each swept value has its own front: the distance between fronts is what that constant costs, "
-        "however well the filter is tuned." + projected,
+        "Each value of the sweep has its own front. "
+        "The distance between two fronts is a loss that no tuning can avoid." + projected,
         _plots((f"sweep:{name}", name, fronts.sweep_figure(content, group)) for name, group in by_filter.items()),
     )
     yield Section(
         "filters",
         "Fronts by filter",
-        "At each swept value, the filter whose front lies lowest on every axis is the better one." + projected,
+        "One plot for each value of the sweep. The filter whose front is lowest on both axes is the best." + projected,
         _plots([("filters", "", fronts.filters_figure(content))]),
     )
     yield Section(
         "objectives",
         "All objectives",
-        "A design is a line across the parallel axes and a point in each pair of objectives; "
-        "lines that cross between two axes mark a trade-off.",
+        "In the first plot each design is a line. Lines that cross between two axes show a trade-off. "
+        "In the others each design is a point.",
         _plots(
             [
-                ("parallel", "Parallel coordinates", many_objectives.parallel_figure(content)),
-                ("matrix", "Scatter matrix", many_objectives.matrix_figure(content)),
+                ("parallel", f"Parallel coordinates ({source})", many_objectives.parallel_figure(content)),
+                ("matrix", f"Pairs of objectives ({source})", many_objectives.matrix_figure(content)),
             ]
         ),
     )
     yield Section(
         "parameters",
         "Parameters along the front",
-        "A parameter that follows a trend steers the trade-off; one that scatters matters little, "
-        "or only in combination with another.",
+        "A parameter with a clear trend controls the trade-off. "
+        "One that scatters has little effect, or acts only together with another.",
         _plots(
             (f"parameters:{front.filter}", lookup.front_label(front), parameters.figure(content, front))
             for front in lookup.rival_fronts(content)
@@ -97,39 +106,73 @@ def _on_fronts(content: Content) -> Iterator[Section]:
     yield Section(
         "validation",
         "Search against validation",
-        "Points on the diagonal score the same on data that the search never saw; "
-        "points above it owe part of their score to the search's data.",
+        "A design on the diagonal scores the same on the search data and on the validation data. "
+        "A design above it is worse on the validation data.",
         _plots([("validation", "", validation_figure(content))]),
     )
 
 
-def _on_runs(content: Content) -> Iterator[Section]:
+def _by_trace(content: Content, key: str, draw: Callable[[Trace], Spec | None]) -> list[Plot]:
+    return _plots((f"{key}:{each.scenario}", _caption(each), draw(each)) for each in content.traces if len(each.time))
+
+
+def _caption(trace: Trace) -> str:
+    return f"{trace.scenario} ({data_label(*(basis for _, basis in trace.parts))})"
+
+
+def _on_data(content: Content) -> Iterator[Section]:
     points = points_per_curve(content.traces)
     thinned = any(len(trace.time) > points for trace in content.traces)
+    thinning = " Long runs show only some of their samples; the extremes are kept." if thinned else ""
+    gated = any(trace.chosen.rejected.any() for trace in content.traces)
     yield Section(
-        "runs",
-        "Over time",
-        "A filter that knows its own accuracy keeps the truth inside its ±3σ band. "
-        "The axes follow the chosen design once it has settled, so its start or a diverging baseline "
-        "may leave the frame."
-        + (" Long runs are thinned to the least and greatest value of each stretch." if thinned else ""),
-        _plots(
-            (f"{view}:{trace.scenario}", f"{trace.scenario}: {view}", spec)
-            for trace in content.traces
-            for view, spec in tracks.figures(trace, points).items()
-        ),
+        "plan",
+        "Plan view",
+        "The estimated path, seen from above. Both axes have the same scale.",
+        _by_trace(content, "plan", plan_figure),
     )
+    yield Section(
+        "measurements",
+        "Measurements",
+        "Dots are measurements. The line is the estimate, in the same units. "
+        "It should pass through the middle of the dots." + thinning,
+        _by_trace(content, "measurement", lambda trace: measurements.measurement_figure(trace, points)),
+    )
+    yield Section(
+        "innovations",
+        "Innovations",
+        "An innovation is a measurement minus the chosen filter's prediction of it. "
+        "The dots should scatter around zero with no pattern, and fill most of the band."
+        + (" A rejected measurement that is off the scale is drawn at the edge." if gated else ""),
+        _by_trace(content, "innovation", lambda trace: measurements.innovation_figure(trace, points)),
+    )
+    yield Section(
+        "errors",
+        "Errors",
+        "The error is the estimate minus the truth. It should stay inside the filter's own ±3σ band. "
+        "Errors of angles are wrapped to ±π.",
+        _by_trace(content, "error", lambda trace: estimates.error_figure(trace, points)),
+    )
+    yield Section(
+        "estimates",
+        "Estimates",
+        "Each state, with the filter's own ±3σ band. "
+        "The axes fit the chosen design after its start, so other lines may leave the plot.",
+        _by_trace(content, "estimate", lambda trace: estimates.estimate_figure(trace, points)),
+    )
+
+
+def _on_consistency(content: Content) -> Iterator[Section]:
+    with_truth = any(trace.chosen.nees is not None for trace in content.traces)
     yield Section(
         "consistency",
         "Consistency",
-        "A consistent filter stays near 1 and inside the 95 % χ² band: above it the filter is overconfident, "
-        "below it too cautious. Errors are correlated in time, so the NEES band is that of a single sample.",
+        "NIS is the squared innovation divided by the variance that the filter expects. "
+        + ("NEES is the same for the error; its band is that of a single sample. " if with_truth else "")
+        + "A consistent filter stays near 1, inside the band. "
+        "Above the band it is overconfident. Below the band it is too cautious.",
         _plots(
-            (
-                f"consistency:{trace.scenario}",
-                _windowed(trace.scenario, window_length(len(trace.time))),
-                consistency.chi_square_figure(trace),
-            )
+            (f"consistency:{trace.scenario}", _windowed(trace), consistency.chi_square_figure(trace))
             for trace in content.traces
         ),
     )
@@ -137,28 +180,26 @@ def _on_runs(content: Content) -> Iterator[Section]:
     yield Section(
         "autocorrelation",
         "Innovation autocorrelation",
-        "White innovations keep about 19 lags in 20 inside the band; a pattern outside it is information "
-        "that the filter leaves unused."
-        + (f" The last {AUTOCORRELATION_SAMPLES:,} samples of each channel are used." if sampled else ""),
-        _plots(
-            (f"autocorrelation:{trace.scenario}", trace.scenario, consistency.autocorrelation_figure(trace))
-            for trace in content.traces
-        ),
+        "If the innovations are white noise, about 95 % of the points lie inside the band. "
+        "A pattern outside it means that the model or the tuning misses something."
+        + (f" The last {AUTOCORRELATION_SAMPLES:,} measurements of each output are used." if sampled else ""),
+        _by_trace(content, "autocorrelation", consistency.autocorrelation_figure),
     )
     yield Section(
         "response",
         "Frequency response of the error",
-        "The curve is the squared gain from the normalised noises to the error, and its peak is jinf: "
-        "a lower, flatter curve has a milder worst case.",
+        "The curve is the squared gain from the normalised noise to the error. Its peak is jinf. "
+        "A lower peak means a smaller error in the worst case.",
         _plots(
-            (f"response:{response.scenario}", response.scenario, response_figure(response))
-            for response in content.responses
+            (f"response:{each.scenario}", f"{each.scenario} (exact)", response_figure(each))
+            for each in content.responses
         ),
     )
 
 
-def _windowed(scenario: str, length: int) -> str:
-    return f"{scenario}: means over {length:,} samples" if length > 1 else scenario
+def _windowed(trace: Trace) -> str:
+    length = window_length(len(trace.time))
+    return _caption(trace) + (f": means over {length:,} samples" if length > 1 else "")
 
 
 def _on_analyses(content: Content) -> Iterator[Section]:
@@ -176,7 +217,7 @@ def _on_convergence(content: Content) -> Section:
     return Section(
         "convergence",
         "Convergence",
-        "A curve that has flattened means that more generations would add little. "
-        "Each front is normalised by itself, so heights do not compare.",
+        "The hypervolume measures how good the front is, here on the search data. "
+        "When the curve is flat, more generations add little. Do not compare the heights of two curves.",
         _plots([("hypervolume", "", hypervolume.figure(content))]),
     )

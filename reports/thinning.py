@@ -11,15 +11,29 @@ from .content import Trace
 
 Array = NDArray[Any]
 
-# Points over all states of all traces. Each is drawn in up to 13 curves: about 1.5 MB in all.
+# Points over all states and outputs of all traces. Each is drawn in up to 13 curves: about 1.5 MB in all.
 _BUDGET = 21_000
 _MOST_POINTS = 1_600
 _FEWEST_POINTS = 60
 
 
 def points_per_curve(traces: Sequence[Trace]) -> int:
-    states = sum(len(trace.states) for trace in traces)
-    return max(_FEWEST_POINTS, min(_MOST_POINTS, _BUDGET // max(1, states)))
+    signals = sum(len(trace.states) + len(trace.outputs) for trace in traces)
+    return max(_FEWEST_POINTS, min(_MOST_POINTS, _BUDGET // max(1, signals)))
+
+
+def evenly(rows: Array, points: int) -> Array:
+    """At most `points` of the rows, with the first and the last."""
+    return rows if len(rows) <= points else rows[np.linspace(0, len(rows) - 1, points).round().astype(int)]
+
+
+def with_outliers(rows: Array, size: Array, points: int) -> Array:
+    """At most `points` of the rows, for dots: most evenly spread, and the largest `size` of each stretch."""
+    if len(rows) <= points:
+        return rows
+    stretches = np.array_split(rows, points // 8)
+    largest = [each[np.nan_to_num(np.abs(size[each])).argmax()] for each in stretches]
+    return np.union1d(evenly(rows, points - len(largest)), largest)
 
 
 @dataclass(frozen=True)
@@ -43,16 +57,15 @@ class Buckets:
             return time
         return _interleave(time[self._edges[:-1]], time[self._edges[1:] - 1])
 
-    def curves(self, signals: Array, minus: Array | None = None) -> Array:
-        """Each bucket's least and greatest value of `signals - minus`, a column for each signal."""
+    def curves(self, signals: Array) -> Array:
+        """Each bucket's least and greatest value, a column for each signal."""
         with np.errstate(invalid="ignore", over="ignore"):
             if not self.thins:
-                return _finite(signals if minus is None else signals - minus)
+                return _finite(signals)
             pairs = []
             # Bucket by bucket, so that the work stays in cache and no full-length copy is made.
             for start, stop in zip(self._edges[:-1], self._edges[1:], strict=True):
-                block = signals[start:stop] if minus is None else signals[start:stop] - minus[start:stop]
-                pairs.append(_extremes(np.asfortranarray(block)))
+                pairs.append(_extremes(np.asfortranarray(signals[start:stop])))
         return np.concatenate(pairs)
 
     def ceiling(self, curves: Array) -> Array:

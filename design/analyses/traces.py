@@ -1,21 +1,24 @@
-"""A design over time and over frequency."""
+"""A design over time and over frequency, and which data its numbers come from."""
+
+import math
 
 import casadi as ca
 import numpy as np
 from casadi import SX
 
 from ...filters.arrays import Array
+from ...problems.metrics.metric import Request
 from ...problems.metrics.of_errors import squared_normalised_error
 from ...problems.metrics.of_innovations import squared_normalised_innovation
 from ...problems.metrics.sample import Sample
-from ...problems.scenarios.log import LogScenario
-from ...problems.scenarios.sampled import SampledScenario
-from ...problems.scenarios.steady import SteadyScenario
+from ...problems.scenarios.scenario import Data, Scenario, Timeline
+from ...problems.spec.model import ModelSpec
 from ...problems.tuning import Tuning
-from ...reports.content import EstimateSeries, Response, Trace
+from ...reports.content import Basis, EstimateSeries, Response, Trace
+from .plan_view import plane
 
 _MOST_SCENARIOS = 6
-_FREQUENCIES = 400
+BASIS: dict[Data, Basis] = {"search": "search", "validation": "validation", "final": "test"}
 
 
 def estimates(sample: Sample) -> dict[str, SX]:
@@ -29,75 +32,112 @@ def estimates(sample: Sample) -> dict[str, SX]:
     }
 
 
-def _with_consistency(sample: Sample) -> dict[str, SX]:
+def _all_that_is_drawn(sample: Sample) -> dict[str, SX]:
     states, outputs = (list(range(each.numel())) for each in (sample.known, sample.present))
     return estimates(sample) | {
+        "measurement": ca.if_else(sample.present, sample.measurement, np.nan),
+        "estimated output": sample.estimated_output,
+        "rejected": sample.rejected,
         "truth": ca.if_else(sample.known, sample.truth, np.nan),
+        "error": ca.if_else(sample.known, sample.error, np.nan),
         "nis": squared_normalised_innovation(sample, outputs) / ca.sum1(sample.present),
         "nees": squared_normalised_error(sample, states) / ca.sum1(sample.known),
     }
 
 
-def _track(scenario: SampledScenario, values: Array) -> tuple[EstimateSeries, Array, Array]:
-    """And the time and the truth."""
-    trace = scenario.trace(values, _with_consistency)
-    run = {name: table[:, 0] for name, table in trace.items()}
-    for name in ("estimate", "deviation", "innovation", "nis", "nees"):
-        run[name][run["diverged"]] = np.nan
-    track = EstimateSeries(
-        estimate=run["estimate"],
-        deviation=run["deviation"],
-        innovation=run["innovation"] / run["innovation deviation"],
-        nis=run["nis"][:, 0],
-        nis_freedom=np.isfinite(run["innovation deviation"]).sum(axis=1),
-        nees=run["nees"][:, 0] if scenario.with_truth else None,
-        nees_freedom=len(scenario.with_truth),
+def _signals(scenario: Scenario, values: Array) -> dict[str, Array]:
+    """Of the first run. What the filter gives is NaN once it has diverged."""
+    signals = {name: table[:, 0] for name, table in scenario.trace(values, _all_that_is_drawn).items()}
+    for name in signals.keys() - {"t", "measurement", "truth", "diverged"}:
+        signals[name][signals["diverged"]] = np.nan
+    return signals
+
+
+def _series(signals: dict[str, Array]) -> EstimateSeries:
+    scored = int(np.isfinite(signals["error"]).any(axis=0).sum())
+    return EstimateSeries(
+        estimate=signals["estimate"],
+        deviation=signals["deviation"],
+        output=signals["estimated output"],
+        error=signals["error"],
+        innovation=signals["innovation"],
+        innovation_deviation=signals["innovation deviation"],
+        rejected=signals["rejected"] > 0,
+        nis=signals["nis"][:, 0],
+        nees=signals["nees"][:, 0] if scored else None,
+        nees_freedom=scored,
     )
-    return track, run["t"][:, 0], run["truth"]
+
+
+def _on_the_same_turn(values: Array, reference: Array, names: list[str], angles: list[str]) -> Array:
+    """With whole turns added to the angles, so that they are drawn beside the reference."""
+    for column in (position for position, name in enumerate(names) if name in angles):
+        turns = np.round((reference[:, column] - values[:, column]) / math.tau)
+        values[:, column] += math.tau * np.nan_to_num(turns, posinf=0, neginf=0)
+    return values
+
+
+def _trace(
+    scenario: Scenario,
+    timeline: Timeline,
+    model: ModelSpec,
+    plan_view: list[str] | None,
+    designs: tuple[Array, Array | None],
+) -> Trace:
+    chosen, baseline = designs
+    signals = _signals(scenario, chosen)
+    series, time = _series(signals), signals["t"][:, 0]
+    truth = _on_the_same_turn(signals["truth"], series.estimate, model.states, model.angles)
+    return Trace(
+        scenario=scenario.name,
+        time=time,
+        time_label="time, s" if timeline.in_seconds else "sample",
+        parts=[(float(time[first]), BASIS[data]) for first, data in timeline.parts],
+        states=model.states,
+        outputs=model.outputs,
+        measurement=_on_the_same_turn(signals["measurement"], series.output, model.outputs, model.angles),
+        truth=truth if np.isfinite(truth).any() else None,
+        chosen=series,
+        baseline=None if baseline is None else _series(_signals(scenario, baseline)),
+        plane=plane(model.states, plan_view, series.estimate, series.output),
+    )
 
 
 @np.errstate(all="ignore")
-def traces(tuning: Tuning, chosen: Array, baseline: Array | None) -> list[Trace]:
-    found = []
-    for scenario in [each for each in tuning.scenarios.values() if isinstance(each, SampledScenario)][:_MOST_SCENARIOS]:
-        (track, time, truth), context = _track(scenario, chosen), scenario.setup.context
-        counted = not context.stamps and context.model.dt == 1
-        held_back = None
-        if isinstance(scenario, LogScenario) and scenario.has_fresh_data:
-            held_back = float(time[scenario.spans["validation"].first])
-        found.append(
-            Trace(
-                scenario=scenario.name,
-                time=time,
-                time_label="sample" if counted else "time, s",
-                states=context.model.states,
-                outputs=context.model.outputs,
-                truth=truth if scenario.with_truth else None,
-                chosen=track,
-                baseline=None if baseline is None else _track(scenario, baseline)[0],
-                held_back_from=held_back,
-            )
-        )
-    return found
+def traces(
+    tuning: Tuning, model: ModelSpec, plan_view: list[str] | None, chosen: Array, baseline: Array | None
+) -> list[Trace]:
+    timed = [(each, timeline) for each in tuning.scenarios.values() if (timeline := each.timeline())]
+    return [_trace(each, timeline, model, plan_view, (chosen, baseline)) for each, timeline in timed[:_MOST_SCENARIOS]]
 
 
 @np.errstate(all="ignore")
 def responses(tuning: Tuning, chosen: Array, baseline: Array | None) -> list[Response]:
-    found, angle = [], np.geomspace(1e-4, np.pi, _FREQUENCIES)
-    for scenario in [each for each in tuning.scenarios.values() if isinstance(each, SteadyScenario)][:_MOST_SCENARIOS]:
-        context, ceiling = scenario.setup.context, scenario.setup.kind.ceiling
-        requests = [goal.objective.request for goal in tuning.goals.values() if goal.objective.request.metric == "jinf"]
-        rows = scenario.rows(requests[0]) if requests else list(range(len(context.model.states)))
-        system, _, error = scenario.solved(chosen[None])
-        level = abs(system.options[ceiling.key].item()) if ceiling else 0
-        found.append(
-            Response(
-                scenario=scenario.name,
-                frequency=angle / context.typical_dt(chosen),
-                chosen=error.response(rows, angle),
-                baseline=None if baseline is None else scenario.solved(baseline[None])[2].response(rows, angle),
-                bound=ceiling.bound(level) if ceiling and level > 1e-100 else None,
-                bound_label=ceiling.bound_label if ceiling else "",
-            )
-        )
+    requests = (goal.objective.request for goal in tuning.goals.values())
+    request = next((each for each in requests if each.metric == "jinf"), Request("jinf"))
+    found: list[Response] = []
+    for scenario in tuning.scenarios.values():
+        if len(found) < _MOST_SCENARIOS and (ours := scenario.frequency_response(chosen, request)):
+            theirs = None if baseline is None else scenario.frequency_response(baseline, request)
+            gain = theirs.gain if theirs else None
+            found.append(Response(scenario.name, ours.frequency, ours.gain, gain, ours.bound, ours.bound_label))
+    return found
+
+
+def scenario_data(tuning: Tuning) -> dict[str, Basis]:
+    """Which data each scenario scores the front on."""
+    return {
+        name: "exact" if scenario.is_exact else "validation" if scenario.has_fresh_data else "search"
+        for name, scenario in tuning.scenarios.items()
+    }
+
+
+def objective_data(tuning: Tuning) -> dict[str, Basis]:
+    """Which data the front's values of each objective come from."""
+    by_scenario, found = scenario_data(tuning), dict[str, Basis]()
+    for text in tuning.objectives:
+        bases = {by_scenario[name] for name in tuning.goals[text].scenarios}
+        # An exact part makes a pooled value neither more nor less optimistic.
+        first, *others = bases - {"exact"} or bases
+        found[text] = "mixed" if others else first
     return found

@@ -8,11 +8,12 @@ from typing import Any
 
 from ...filters.errors import InputError
 from ...problems.blueprint import Extensions
+from ...problems.spec.model import ModelSpec
 from ...reports.content import Analysis, Choice, Content
 from ..analyses.color import cost_of_white, untold_colors
 from ..analyses.divergence_map import divergence_map
 from ..analyses.stability import stability
-from ..analyses.traces import responses, traces
+from ..analyses.traces import objective_data, responses, scenario_data, traces
 from ..analyses.variants import attempted
 from ..errors import NoFeasibleDesign
 from ..export.deployment import Deployment
@@ -103,9 +104,11 @@ class RunResult:
         if self.lacking:
             note = f"Traces are left out: they need the study's Python code ({', '.join(self.lacking)})."
             return replace(content, warnings=[*content.warnings, note])
-        return self._with_chosen_design(content) if definition.spec.model else content
+        tuning = definition.tuning(case_of(definition, located(results, decision.id)[0]))
+        content = replace(content, objective_data=objective_data(tuning), scenario_data=scenario_data(tuning))
+        return self._with_chosen_design(content, definition.spec.model) if definition.spec.model else content
 
-    def _with_chosen_design(self, content: Content) -> Content:
+    def _with_chosen_design(self, content: Content, model: ModelSpec) -> Content:
         definition, (front, design) = self.definition, located(self.results, self.decision.id)
         case = case_of(definition, front)
         tuning = definition.tuning(case)
@@ -121,7 +124,7 @@ class RunResult:
         ]
         return replace(
             content,
-            traces=traces(tuning, chosen, baseline),
+            traces=traces(tuning, model, definition.spec.analyses.plan_view, chosen, baseline),
             responses=responses(tuning, chosen, baseline),
             analyses=[*content.analyses, *filter(None, analyses)],
         )

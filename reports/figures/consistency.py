@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..content import Trace
+from ..content import EstimateSeries, Trace
 from ..diagnostics import Windows, autocorrelation, chi_square_band, window_length, windows
 from ..thinning import Array
 from . import grid, style
-from .curves import band, curve, held_back
+from .curves import band, curve, data_parts
 from .scales import Scale, axis
 from .style import Spec
 
@@ -14,9 +14,10 @@ from .style import Spec
 def chi_square_figure(trace: Trace) -> Spec | None:
     if len(trace.time) == 0:
         return None
-    tracks = [track for track in (trace.chosen, trace.baseline) if track]
-    nis = [windows(trace.time, track.nis, track.nis_freedom) for track in tracks]
-    nees = [windows(trace.time, t.nees, t.nees_freedom) for t in tracks if t.nees is not None]
+    designs = [series for series in (trace.chosen, trace.baseline) if series]
+    measured = np.isfinite(trace.measurement).sum(axis=1)
+    nis = [windows(trace.time, series.nis, measured) for series in designs]
+    nees = [windows(trace.time, each.nees, each.nees_freedom) for each in designs if each.nees is not None]
     panels = []
     if len(nis[0].time):
         panels.append(_chi_square_panel(trace, "NIS", nis, nis[0].freedom))
@@ -29,19 +30,24 @@ def chi_square_figure(trace: Trace) -> Spec | None:
 def autocorrelation_figure(trace: Trace) -> Spec | None:
     panels = []
     for channel, output in enumerate(trace.outputs):
-        chosen = autocorrelation(trace.chosen.innovation[:, channel])
+        chosen = autocorrelation(_normalised(trace.chosen, channel))
         if chosen is None:
             continue
         correlation, limit = chosen
         span, edge = np.array([0.5, len(correlation) + 0.5]), np.full(2, limit)
         traces = band("95 % band", span, -edge, edge, style.BAND)
-        baseline = autocorrelation(trace.baseline.innovation[:, channel]) if trace.baseline else None
+        baseline = autocorrelation(_normalised(trace.baseline, channel)) if trace.baseline else None
         if baseline is not None:
             traces.append(_by_lag("Baseline", baseline[0], style.BASELINE_LINE, "diamond"))
         traces.append(_by_lag("Chosen", correlation, style.CHOSEN_LINE, "circle"))
         y = axis(f"{output} autocorrelation", width=22)
-        panels.append(grid.Panel(traces, axis("lag (samples of this channel)"), y))
+        panels.append(grid.Panel(traces, axis("lag, in measurements"), y))
     return grid.arrange(panels, 230)
+
+
+@np.errstate(all="ignore")
+def _normalised(series: EstimateSeries, channel: int) -> Array:
+    return np.asarray(series.innovation[:, channel] / series.innovation_deviation[:, channel])
 
 
 def _chi_square_panel(trace: Trace, name: str, designs: list[Windows], freedom: Array) -> grid.Panel:
@@ -58,7 +64,7 @@ def _chi_square_panel(trace: Trace, name: str, designs: list[Windows], freedom: 
     typical = [np.median(other.mean) for other in baselines if len(other.mean)]
     scale = Scale.fit(held + [x * by for x in typical if 1e-4 < x < 1e4 for by in (0.5, 2)], log=True)
     y = scale.axis(f"{name} per degree of freedom")
-    return grid.Panel(traces, axis(trace.time_label), y, shapes=held_back(trace))
+    return grid.Panel(traces, axis(trace.time_label), y, shapes=data_parts(trace))
 
 
 def _by_lag(name: str, correlation: Array, line: Spec, symbol: str) -> Spec:

@@ -1,4 +1,4 @@
-"""Lines and bands."""
+"""Lines, dots and bands."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from . import style
 from .style import Spec
 
 _MOST_GAPS = 10
+_SHADES = {"search": "rgba(0,0,0,0)", "validation": "rgba(0,114,178,0.06)", "test": "rgba(0,158,115,0.1)"}
 
 
 def curve(name: str, x: Array, y: Array, line: Spec) -> Spec:
@@ -28,24 +29,23 @@ def band(name: str, x: Array, low: Array, high: Array, fill: str) -> list[Spec]:
     ]
 
 
-def held_back(trace: Trace) -> list[Spec]:
-    """A rule, if there is one, at the time from which the search saw nothing."""
-    if trace.held_back_from is None:
+def dots(name: str, x: Array, y: Array, marker: Spec) -> Spec:
+    return style.legend_entry(name) | {"x": x, "y": y, "mode": "markers", "marker": marker}
+
+
+def data_parts(trace: Trace) -> list[Spec]:
+    """A named stretch of the time axis for each of search, validation and test data, if there are several."""
+    if len(trace.parts) < 2:
         return []
-    place = {
-        "xref": "x",
-        "x0": trace.held_back_from,
-        "x1": trace.held_back_from,
-        "yref": "y domain",
-        "y0": 0,
-        "y1": 1,
-    }
-    label = {"text": "held back", "textposition": "end", "textangle": 0, "xanchor": "left", "yanchor": "top"}
-    return [
-        place
-        | {
-            "type": "line",
-            "line": {"color": style.INK, "width": 1, "dash": "dot"},
-            "label": label | {"font": {"size": 11, "color": style.MUTED}},
-        }
-    ]
+    ends = [*(start for start, _ in trace.parts[1:]), float(trace.time[-1])]
+    shapes = []
+    for (start, basis), end in zip(trace.parts, ends, strict=True):
+        # A narrow stretch has no room for its name, so the names point away from each other.
+        side = "right" if basis == "validation" else "left"
+        label = {"text": basis, "textposition": f"top {side}", "xanchor": side, "padding": 2}
+        shapes.append(
+            {"type": "rect", "xref": "x", "x0": start, "x1": end, "yref": "y domain", "y0": 0, "y1": 1}
+            | {"layer": "below", "fillcolor": _SHADES[basis], "line": {"width": 0}}
+            | {"label": label | {"font": {"size": 10, "color": style.MUTED}}}
+        )
+    return shapes

@@ -16,7 +16,7 @@ def main_figure(content: Content) -> Spec:
     panel = plane.panel(content, series, content.objectives[:2], intervals=True)
     figure = grid.single(panel, _height(content, len(fronts)))
     if len(content.objectives) > 2:
-        _colour_by(figure, fronts, content.objectives[2])
+        _colour_by(figure, fronts, content.objectives[2], lookup.labelled(content, content.objectives[2]))
     return figure
 
 
@@ -49,7 +49,7 @@ def _height(content: Content, fronts: int) -> int:
     return 400 if len(content.objectives) > 1 else 150 + 40 * fronts
 
 
-def _colour_by(figure: Spec, fronts: Sequence[Front], objective: str) -> None:
+def _colour_by(figure: Spec, fronts: Sequence[Front], objective: str, title: str) -> None:
     """Colour the fronts, which are the first traces. Their shapes still tell the filters apart."""
     scale = marks.objective_scale(fronts, [], objective)
     for trace, front in zip(figure["data"], fronts, strict=False):
@@ -60,6 +60,5 @@ def _colour_by(figure: Spec, fronts: Sequence[Front], objective: str) -> None:
         "colorscale": [[index / 8, colour] for index, colour in enumerate(style.ramp(9))],
         "cmin": 0,
         "cmax": 1,
-        "colorbar": style.colour_bar(objective)
-        | {"tickvals": ticks, "ticktext": [scale.label(tick) for tick in ticks]},
+        "colorbar": style.colour_bar(title) | {"tickvals": ticks, "ticktext": [scale.label(tick) for tick in ticks]},
     }

@@ -62,5 +62,7 @@ def _hover(content: Content, front: Front, design: Design) -> str:
     lines = [f"<b>{lookup.design_name(design)}</b>", literal(lookup.front_label(front))]
     for objective in content.objectives:
         value, interval = figure_and_interval(lookup.score(design, objective))
-        lines.append(f"{literal(objective)}: {value}" + (f" ({interval})" if interval else ""))
+        lines.append(
+            f"{literal(lookup.labelled(content, objective))}: {value}" + (f" ({interval})" if interval else "")
+        )
     return "<br>".join(lines)

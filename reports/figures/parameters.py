@@ -41,7 +41,7 @@ def _panel(content: Content, front: Front, designs: list[Design], name: str) -> 
     if front is chosen_front:
         place = {"x": lookup.values([chosen], objective), "y": [chosen.parameters[name]]}
         traces.append(marks.chosen_point(content) | place)
-    return grid.Panel(traces, x.axis(objective), y.axis(name, 22))
+    return grid.Panel(traces, x.axis(lookup.labelled(content, objective)), y.axis(name, 22))
 
 
 def _heat_map(content: Content, designs: list[Design], names: list[str]) -> Spec:
@@ -69,7 +69,7 @@ def _heat_map(content: Content, designs: list[Design], names: list[str]) -> Spec
         traces.append(marks.chosen_point(content) | {"x": [ids.index(content.choice.id)], "y": [-1.3]})
     figures = lookup.values(designs, content.objectives[0])
     ticks = sorted({round(step * (len(designs) - 1) / 4) for step in range(5)})
-    x = axis(f"designs in order of {content.objectives[0]}") | {
+    x = axis(f"designs in order of {lookup.labelled(content, content.objectives[0])}") | {
         "tickvals": ticks,
         "ticktext": [number(figures[tick], 3) for tick in ticks],
         "range": [-0.5, len(designs) - 0.5],

@@ -51,7 +51,7 @@ def panel(content: Content, series: Sequence[Series], objectives: Sequence[str],
             notes += note
         if one.front is chosen_front:
             on_top.append(marks.chosen_point(content) | _coordinates([chosen], objectives, row, intervals))
-    axes = [scale.axis(name) for name, scale in scales.items()]
+    axes = [scale.axis(lookup.labelled(content, name)) for name, scale in scales.items()]
     return Panel(traces + on_top, axes[0], axes[1] if len(axes) > 1 else _rows_axis(series), notes)
 
 
@@ -68,7 +68,7 @@ def _coordinates(designs: Sequence[Design], objectives: Sequence[str], row: int,
 def _baseline(
     content: Content, series: Series, baseline: Design, scales: dict[str, Scale], row: int, *, alone: bool
 ) -> tuple[Spec, list[Spec]]:
-    """Its mark. One that is far off, or lacks a figure, sits hollow in the margin, with a note if alone."""
+    """Its mark. One that is far off, or lacks a value, sits hollow in the margin, with a note if alone."""
     figures = {name: lookup.score(baseline, name).value for name in scales}
     outside = {name: value for name, value in figures.items() if not scales[name].holds(value)}
     marker: Spec = style.BASELINE_MARKER | ({} if alone else {"color": series.marker["color"]})
@@ -80,7 +80,7 @@ def _baseline(
     if not (outside and alone):
         return mark, []
     lines = [
-        style.wrapped(f"{name}: {'no figure' if math.isnan(value) else number(value)}", 30)
+        style.wrapped(f"{name}: {'no value' if math.isnan(value) else number(value)}", 30)
         for name, value in outside.items()
     ]
     return mark, [_note("<br>".join(lines), [x, y], list(scales.values()))]

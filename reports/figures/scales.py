@@ -5,7 +5,10 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..formatting import number
+from ..thinning import Array
 from .style import Spec, wrapped
 
 _LOG_ABOVE_RATIO = 15
@@ -16,6 +19,13 @@ _PADDING = 0.07
 
 def finite(values: Iterable[float]) -> list[float]:
     return [float(value) for value in values if math.isfinite(value)]
+
+
+def percentiles(values: Array, tail: int) -> list[float]:
+    """The least and the greatest, without `tail` percent at each end. Empty if none is finite."""
+    ordered = np.sort(values[np.isfinite(values)])
+    cut = len(ordered) * tail // 100
+    return [float(ordered[cut]), float(ordered[-1 - cut])] if len(ordered) else []
 
 
 def calls_for_log(values: Iterable[float]) -> bool:

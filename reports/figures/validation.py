@@ -1,4 +1,4 @@
-"""The search's figures against those on fresh data."""
+"""The objectives on the search data against those on the validation data."""
 
 import math
 import re
@@ -15,7 +15,7 @@ def validation_figure(content: Content) -> Spec | None:
     fronts = [front for front in lookup.rival_fronts(content) if any(design.validation for design in front.designs)]
     designs = [design for front in fronts for design in front.designs]
     # A likelihood is a sum over samples, and what a log holds back has another length than what was searched.
-    from_log = any(trace.held_back_from is not None for trace in content.traces)
+    from_log = any(len(trace.parts) > 1 for trace in content.traces)
     panels = [
         _panel(content, fronts, objective)
         for objective in content.objectives
@@ -35,7 +35,9 @@ def _panel(content: Content, fronts: list[Front], objective: str) -> grid.Panel:
         points = marks.points(content, front, front.designs, front.filter, marks.filter_marker(content, front))
         traces.append(points | _coordinates(front.designs, objective))
     traces.append(marks.chosen_point(content) | _coordinates([lookup.chosen(content)[1]], objective))
-    return grid.Panel(traces, scale.axis(f"{objective}, search"), scale.axis(f"{objective}, validation", 34))
+    return grid.Panel(
+        traces, scale.axis(f"{objective} (search data)"), scale.axis(lookup.labelled(content, objective), 34)
+    )
 
 
 def _searched(designs: list[Design], objective: str) -> list[float]:

@@ -1,5 +1,7 @@
 // Shows one design's details, and chooses by weights. Users' text enters the page through textContent alone.
 
+const PIXELS_PER_COLUMN = 140;
+
 const byId = (id) => document.getElementById(id);
 
 function append(parent, tag, text = "") {
@@ -8,21 +10,46 @@ function append(parent, tag, text = "") {
   return element;
 }
 
-function fillTable(table, header, rows) {
-  table.replaceChildren();
-  table.parentElement.hidden = rows.length === 0;
-  const head = table.createTHead().insertRow();
-  for (const title of header) append(head, "th", title).scope = "col";
-  const body = table.createTBody();
-  for (const [name, ...cells] of rows) {
-    const row = body.insertRow();
-    append(row, "th", name).scope = "row";
-    for (const [figure, interval] of cells.map((cell) => cell.split("\n"))) {
-      const cell = append(row, "td", figure);
-      if (interval) {
-        append(cell, "br");
-        append(cell, "small", interval);
-      }
+// A second line, after a line break, is set small.
+function appendLines(parent, tag, text) {
+  const [first, second] = text.split("\n");
+  const element = append(parent, tag, first);
+  if (second) {
+    append(element, "br");
+    append(element, "small", second);
+  }
+  return element;
+}
+
+function emptied(id, rows) {
+  byId(id).replaceChildren();
+  byId(id).parentElement.hidden = rows.length === 0;
+  return byId(id);
+}
+
+function fillList(id, rows) {
+  const list = emptied(id, rows);
+  for (const [name, value] of rows) {
+    const item = append(list, "div");
+    append(item, "dt", name);
+    appendLines(item, "dd", value);
+  }
+}
+
+// A long and narrow table is cut into pieces, which stand side by side.
+function fillTables(id, header, rows) {
+  const parent = emptied(id, rows);
+  const pieces = Math.max(1, Math.floor(parent.clientWidth / (PIXELS_PER_COLUMN * header.length)));
+  const length = Math.ceil(rows.length / pieces);
+  for (let first = 0; first < rows.length; first += length) {
+    const table = append(parent, "table");
+    const head = table.createTHead().insertRow();
+    for (const title of header) appendLines(head, "th", title).scope = "col";
+    const body = table.createTBody();
+    for (const [name, ...cells] of rows.slice(first, first + length)) {
+      const row = body.insertRow();
+      append(row, "th", name).scope = "row";
+      for (const cell of cells) appendLines(row, "td", cell);
     }
   }
 }
@@ -39,9 +66,9 @@ function showDesign(data, key) {
   byId("design-front").textContent = front.label + (key === data.chosen ? " · chosen" : "");
   byId("design-list").value = key;
   showCommand("design-command", design.id === null ? "" : `${data.pick} --id ${design.id}`);
-  fillTable(byId("design-parameters"), ["Parameter", "Value"], design.parameters);
-  fillTable(byId("design-objectives"), ["Objective", "Value"], design.objectives);
-  fillTable(byId("design-metrics"), ["Metric", ...design.scenarios], design.metrics);
+  fillList("design-parameters", design.parameters);
+  fillList("design-objectives", design.objectives);
+  fillTables("design-metrics", ["Metric", ...design.scenarios], design.metrics);
 }
 
 function listDesigns(data, onPick) {

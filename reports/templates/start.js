@@ -20,4 +20,5 @@ listDesigns(explorer, select);
 startWeights(explorer, select);
 startCopyButtons();
 showDesign(explorer, explorer.chosen);
+addEventListener("resize", () => showDesign(explorer, byId("design-list").value));
 document.body.dataset.ready = "true";

@@ -16,9 +16,12 @@ from paretune.reports.content import (
     Front,
     Lines,
     Map,
+    ParameterRange,
+    Plane,
     Response,
     Score,
     Trace,
+    Verdict,
 )
 
 HOSTILE = "<b>\"a'</b></script><img src=x onerror=alert(1)>-->%{x}$y$&amp;"
@@ -77,19 +80,44 @@ def _trace(scenario: str, states: list[str], samples: int = 3000) -> Trace:
     noise = rng.normal(size=truth.shape)
     innovation = rng.normal(size=(samples, 2))
     innovation[np.arange(samples) % 5 > 0, 1] = np.nan
-    freedom = np.isfinite(innovation).sum(1)
-    nis, nees = np.nansum(innovation**2, 1) / freedom, (noise**2).mean(1)
-    chosen = EstimateSeries(truth + noise * deviation, deviation, innovation, nis, freedom, nees, len(states))
+    nis, nees = np.nanmean(innovation**2, 1), (noise**2).mean(1)
+    error, columns = noise * deviation, [0, -1]
+    chosen = EstimateSeries(
+        estimate=truth + error,
+        deviation=deviation,
+        output=(truth + error)[:, columns],
+        error=error,
+        innovation=0.2 * innovation,
+        innovation_deviation=np.where(np.isfinite(innovation), 0.2, np.nan),
+        rejected=np.abs(innovation) > 3,
+        nis=nis,
+        nees=nees,
+        nees_freedom=len(states),
+    )
     growth = np.where(time < 0.9 * time[-1], 1 + np.exp(200 * (time / time[-1] - 0.6)), np.nan)
+    error = 1.5 * deviation * noise[::-1] + growth[:, None] - 1
     baseline = replace(
         chosen,
-        estimate=truth + 1.5 * deviation * noise[::-1] + growth[:, None] - 1,
+        estimate=truth + error,
         deviation=1.5 * deviation,
-        innovation=innovation + 0.5,
+        output=(truth + error)[:, columns],
+        error=error,
+        innovation=chosen.innovation + 0.1,
         nis=0.2 * nis * growth,
         nees=nees[::-1] * growth,
     )
-    return Trace(scenario, time, "time (s)", states, ["range", "bearing"], truth, chosen, baseline)
+    return Trace(
+        scenario=scenario,
+        time=time,
+        time_label="time (s)",
+        parts=[(0.0, "validation")],
+        states=states,
+        outputs=["range", "bearing"],
+        measurement=truth[:, columns] + chosen.innovation,
+        truth=truth,
+        chosen=chosen,
+        baseline=baseline,
+    )
 
 
 def pendulum() -> Content:
@@ -146,7 +174,9 @@ def oscillator(scenario: str = "nominal", state: str = "x1", parameter: str = "q
         _content("Nonlinear oscillator", [Front(kind, {}, designs, baseline, _progress())]),
         log_parameters=[parameter, "q2", "r1"],
         warnings=["r1 lies at the upper end of its range: a wider range may hold better designs."],
-        traces=[replace(_trace(scenario, [state, "x2"]), held_back_from=21.0)],
+        traces=[
+            replace(_trace(scenario, [state, "x2"]), parts=[(0.0, "search"), (21.0, "validation"), (25.5, "test")])
+        ],
         analyses=[
             Analysis(
                 "basin",
@@ -228,10 +258,12 @@ def tracker() -> Content:
     assert trace.truth is not None
     trace.truth[np.arange(len(trace.time)) % 50 > 0, 1] = np.nan
     trace.truth[:, 2] = np.nan
+    for series in (trace.chosen, trace.baseline):
+        series.error[np.isnan(trace.truth)] = np.nan
     return replace(
         _content("Lidar and radar", [Front("ukf", {}, designs, replace(baseline, id=None), _progress())]),
         warnings=[f"{name} lies at the upper end of its range." for name in baseline.parameters],
-        traces=[replace(trace, time=1.477e9 + trace.time)],
+        traces=[replace(trace, time=1.477e9 + trace.time, plane=Plane((0, 1), []))],
     )
 
 
@@ -259,7 +291,7 @@ def blank() -> Content:
         replace(design, validation=nothing, scenarios={}) if design.id in (7, content.choice.id) else design
         for design in front.designs
     ]
-    fields = ("estimate", "deviation", "innovation", "nis", "nees")
+    fields = ("estimate", "deviation", "output", "error", "innovation", "innovation_deviation", "nis", "nees")
     failed = replace(trace.chosen, **{name: np.nan * getattr(trace.chosen, name) for name in fields})
     basin = content.analyses[0]
     return replace(
@@ -276,6 +308,7 @@ def million() -> Content:
     """A million samples, of which one is wild."""
     trace = _trace("log", ["x1", "x2"], 1_000_000)
     trace.chosen.estimate[654_321, 0] = 9.0
+    trace.chosen.innovation[654_321, 0] = trace.measurement[654_321, 0] = 7.0
     trace.chosen.nis[654_321] = 400.0
     return replace(oscillator(), traces=[trace])
 
@@ -289,7 +322,16 @@ def hostile() -> Content:
         title=HOSTILE,
         folder=HOSTILE,
         warnings=[HOSTILE],
-        choice=replace(content.choice, reason=HOSTILE, basis=HOSTILE, tradeoffs=[HOSTILE], method=HOSTILE),
+        choice=replace(
+            content.choice,
+            reason=HOSTILE,
+            basis=HOSTILE,
+            verdict=Verdict("better", HOSTILE, HOSTILE),
+            ranges={HOSTILE: ParameterRange(0.1, None, HOSTILE)},
+            range_title=HOSTILE,
+            range_notes=[HOSTILE],
+        ),
+        traces=[replace(content.traces[0], outputs=[HOSTILE, "y"], plane=Plane((0, 1), [(0, 1)]))],
         analyses=[
             *content.analyses,
             Analysis(HOSTILE, HOSTILE, HOSTILE, table, Lines(HOSTILE, [HOSTILE + "2"], HOSTILE)),
