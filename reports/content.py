@@ -6,8 +6,8 @@ from typing import Any, Literal, TypeAlias
 import pandas as pd
 from numpy.typing import NDArray
 
-Basis: TypeAlias = Literal["search", "validation", "test", "exact", "mixed"]
-"""Which data a number comes from. "mixed" pools scenarios that differ in that."""
+Basis: TypeAlias = Literal["search", "validation", "test", "exact", "search and validation", "search and test"]
+"""Which data a number comes from. The last two pool scenarios, of which only some hold data back."""
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ def _objectives(content: Content, design: Design) -> list[list[str]]:
     rows = []
     for name in content.objectives:
         rows.append([lookup.labelled(content, name), _cell(figure_and_interval(lookup.score(design, name)))])
-        if lookup.front_data(content, name) in ("validation", "mixed"):
+        if "validation" in lookup.front_data(content, name):
             rows.append([f"{name} (search data)", number(design.search.get(name))])
     return rows
 

@@ -46,7 +46,7 @@ def listed(words: Iterable[str]) -> str:
 
 def data_label(*bases: Basis) -> str:
     """Where numbers come from, such as "validation data" or "exact"."""
-    parts = ["search and held-out" if basis == "mixed" else basis for basis in bases if basis != "exact"]
+    parts = [part for basis in bases if basis != "exact" for part in basis.split(" and ")]
     if not parts:
         return "exact"
     return f"{listed(parts)} data" + (", or exact" if "exact" in bases else "")

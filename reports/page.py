@@ -20,7 +20,7 @@ def render(content: Content) -> str:
         comparison=compare(content),
         front=front,
         sections=below,
-        is_tested=any(lookup.choice_data(content, name) == "test" for name in content.objectives),
+        is_tested=any("test" in lookup.choice_data(content, name) for name in content.objectives),
         has_weights=has_weights(content),
         empty_fronts=[lookup.front_label(empty) for empty in content.fronts if not empty.designs],
         payload=pack({"figures": [plot.spec for plot in plots], "explorer": explorer_data(content)}),

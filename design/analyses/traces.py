@@ -139,5 +139,5 @@ def objective_data(tuning: Tuning) -> dict[str, Basis]:
         bases = {by_scenario[name] for name in tuning.goals[text].scenarios}
         # An exact part makes a pooled value neither more nor less optimistic.
         first, *others = bases - {"exact"} or bases
-        found[text] = "mixed" if others else first
+        found[text] = "search and validation" if others else first
     return found

@@ -101,4 +101,6 @@ def _grid(panels: Sequence[Panel], row_height: int, shared_x: bool) -> Spec:
         gaps = {"xgap": 0.09 * columns, "ygap": 72 / row_height}
         layout["grid"] = {"rows": rows, "columns": columns, "pattern": "independent"} | gaps
         layout["meta"] = {"panels": len(panels), "rowHeight": row_height}
+    elif shared_x:
+        layout["meta"] = {"wide": True}  # A signal over time gains from all the width there is.
     return assemble(traces, rows * row_height + _LEGEND_AND_MARGINS, layout)

@@ -18,9 +18,9 @@ class Plot {
   }
 
   get available() {
-    const { panels, minWidth = 0 } = this.spec.layout.meta ?? {};
+    const { panels, wide, minWidth = 0 } = this.spec.layout.meta ?? {};
     const room = this.element.parentElement.clientWidth;
-    return Math.max(panels ? room : Math.min(room, LONE_PANEL_MAX_WIDTH), minWidth);
+    return Math.max(panels || wide ? room : Math.min(room, LONE_PANEL_MAX_WIDTH), minWidth);
   }
 
   layout(width, maxHeight = Infinity) {

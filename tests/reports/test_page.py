@@ -9,8 +9,8 @@ from paretune.reports.page import render
     ("name", "present", "absent"),
     [
         ("pendulum", {"sweep", "response"}, {"parallel", "validation", "filters"}),
-        ("oscillator", {"validation", "consistency", "autocorrelation", "hypervolume"}, {"sweep", "response"}),
-        ("tracker", {"parallel", "matrix"}, {"sweep"}),
+        ("oscillator", {"validation", "consistency", "autocorrelation", "hypervolume"}, {"sweep", "response", "plan"}),
+        ("tracker", {"parallel", "matrix", "plan"}, {"sweep"}),
         ("rivals", {"front", "validation"}, {"sweep", "parameters"}),
     ],
 )
@@ -21,9 +21,10 @@ def test_only_the_figures_that_apply_appear(study, name, present, absent):
 
 def test_a_long_trace_is_thinned_without_hiding_its_spike(study):
     content = study("million")
-    figure = next(figure for key, figure in figures(content).items() if key.startswith("consistency"))
-    values = np.concatenate([np.array(trace.y, dtype=float) for trace in figure.data])
-    assert len(values) < 50_000 and 400 in values
+    drawn = figures(content)
+    for key, spike in {"consistency": 400, "estimate": 9, "measurement": 7, "innovation": 7}.items():
+        values = np.concatenate([np.array(trace.y, dtype=float) for trace in drawn[f"{key}:log"].data])
+        assert len(values) < 50_000 and spike in values
     assert len(render(content)) < 8_000_000
 
 
