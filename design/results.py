@@ -45,6 +45,16 @@ class Design:
 
 
 @dataclass(frozen=True)
+class DataSize:
+    """How many measured values are behind an objective: in all, and in one run or recording."""
+
+    search: float
+    validation: float
+    search_per_run: float
+    validation_per_run: float
+
+
+@dataclass(frozen=True)
 class Front:
     """The designs of one filter at one point of the sweep."""
 
@@ -54,6 +64,8 @@ class Front:
     baseline: Design | None
     hypervolume: list[float]
     """By generation, with objectives normalised within this front."""
+    data_sizes: dict[str, DataSize] | None = None
+    """By objective, where it has samples. None in a run of format 1."""
 
     @property
     def label(self) -> str:

@@ -2,7 +2,7 @@
 
 import platform
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib.metadata import version
 from typing import Any
@@ -10,16 +10,17 @@ from typing import Any
 import numpy as np
 
 from ...problems.metrics.objectives import Limit
-from ...problems.pymoo_problem import Evaluate, evaluated
 from ...problems.tuning import Tuning
-from ...reports.content import Front
 from ...reports.formatting import assignments
-from ...reports.lookup import front_label
 from ..analyses.study_checks import diagnose
 from ..errors import NoFeasibleDesign
+from ..results import Front
 from ..search.cluster import OnCluster
 from ..search.progress import Messages
+from ..search.scoring import Scorer, scored
 from ..search.searching import Search
+from ..selection.choosing import with_baseline_if_best
+from ..selection.data_sizes import data_sizes, loss_of
 from ..studies.definition import Case, Definition
 from .scoring import validated_designs
 
@@ -27,7 +28,7 @@ _LIBRARIES = ("paretune", "pymoo", "casadi", "llvmlite", "numpy", "scipy")
 
 
 def empty_front(definition: Definition, case: Case) -> Front:
-    return Front(definition.filter_names[case.filter], dict(case.constants), [], None, [])
+    return Front(definition.filter_names[case.filter], dict(case.constants), [], None, [], {})
 
 
 def diagnosis(definition: Definition) -> list[str]:
@@ -35,7 +36,7 @@ def diagnosis(definition: Definition) -> list[str]:
     found: dict[str, list[str]] = {}
     for case in definition.cases:
         for warning in diagnose(definition.tuning(case)):
-            found.setdefault(warning, []).append(front_label(empty_front(definition, case)))
+            found.setdefault(warning, []).append(empty_front(definition, case).label)
     count = len(definition.cases)
     return [text if len(where) == count else f"{'; '.join(where[:8])}: {text}" for text, where in found.items()]
 
@@ -53,7 +54,7 @@ class FrontFinder:
     messages: Messages
     algorithm: Any = None
     client: Any = None
-    around: Callable[[Evaluate], Evaluate] | None = None
+    around: Callable[[Scorer], Scorer] | None = None
 
     def __post_init__(self) -> None:
         self.warnings: list[str] = []
@@ -78,13 +79,16 @@ class FrontFinder:
 
     def _front(self, case: Case) -> Front:
         tuning, settings = self.definition.tuning(case), self.definition.spec.search
-        front = empty_front(self.definition, case)
-        label = f" for {front_label(front)}"
-        evaluate: Evaluate = OnCluster(self.client, tuning) if self.client else partial(evaluated, tuning)
-        search = Search(tuning, settings, self.around(evaluate) if self.around else evaluate)
+        sizes = data_sizes(tuning)
+        front = replace(empty_front(self.definition, case), data_sizes=sizes)
+        label = f" for {front.label}"
+        scorer: Scorer = OnCluster(self.client, tuning) if self.client else partial(scored, tuning)
+        search = Search(tuning, settings, self.around(scorer) if self.around else scorer, loss_of(tuning, sizes))
         try:
             with self.messages.generations(f"Searching{label}", settings.generations) as on_generation:
                 search.run(self.algorithm, on_generation)
+            if search.warning:
+                self.warnings.append(f"The search{label} {search.warning}")
             return self._validated(tuning, search, front, label)
         except KeyboardInterrupt:
             self.interrupted = True
@@ -104,15 +108,19 @@ class FrontFinder:
                     "Widen the ranges or ease the constraints."
                 )
             return front
+        baseline_is_feasible = False
         if space.baseline is not None:
-            figures = tuning.assess(space.baseline[None]).metrics
-            F = np.vstack([F, [figures[text].value[0] for text in tuning.objectives]])
+            assessment = tuning.assess(space.baseline[None])
+            baseline_is_feasible = bool((assessment.G <= 0).all())
+            F = np.vstack([F, [assessment.metrics[text].value[0] for text in tuning.objectives]])
             values, ids = np.vstack([values, space.baseline]), [*ids, None]
         limits = [Limit.parse(text, "select.limits") for text in self.definition.spec.select.limits]
         also = [tuning.goal(limit.subject, "select.limits") for limit in limits]
         designs = validated_designs(tuning, values, F, ids, also)
         baseline = designs.pop() if space.baseline is not None else None
-        history = search.convergence.history()
-        self._designs += len(designs)
+        front = replace(front, designs=designs, baseline=baseline, hypervolume=search.convergence.history())
+        if baseline_is_feasible:
+            front = with_baseline_if_best(front, list(tuning.objectives), tuning.limits)
+        self._designs += len(front.designs)
         self.warnings += tuning.warnings
-        return Front(front.filter, front.sweep, designs, baseline, history)
+        return front

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ...filters.arrays import Array
-from ...problems.pymoo_problem import Evaluate
+from ..search.scoring import Fidelity, Scorer
 from .writing import writing
 
 
@@ -28,12 +28,12 @@ class Journal:
         self._file.close()
         self._reader.close()
 
-    def around(self, evaluate: Evaluate) -> Evaluate:
-        def journalled(X: Array) -> tuple[Array, Array]:
-            designs = hashlib.sha256(np.ascontiguousarray(X).tobytes()).hexdigest()[:16]
+    def around(self, scorer: Scorer) -> Scorer:
+        def journalled(X: Array, fidelity: Fidelity) -> tuple[Array, Array]:
+            designs = hashlib.sha256(np.ascontiguousarray(X).tobytes() + fidelity.encode()).hexdigest()[:16]
             if self._replaying and (answer := self._replayed(designs)):
                 return answer
-            F, G = evaluate(X)
+            F, G = scorer(X, fidelity)
             line = json.dumps({"designs": designs, "F": F.tolist(), "G": G.tolist()}).encode() + b"\n"
             with writing(self._path):
                 while line:

@@ -1,12 +1,19 @@
 """The best designs of all that a search has scored, whatever algorithm proposed them."""
 
+from collections.abc import Callable
+from itertools import pairwise
+
 import numpy as np
 
 from ...filters.arrays import Array
+from ..selection.default_choice import best_row
+from ..selection.loss import Loss
 from ..selection.selectors import nondominated
 
 # Designs nearer than this, as a share of the front's extent, count as one.
 _SAME = 1e-4
+_TIERS = (-1, 1, 25)
+"""In loss above the least. A quarter of the designs goes between each two: there a user would choose."""
 
 
 def positions(F: Array) -> Array:
@@ -39,7 +46,8 @@ def evenly_spread(F: Array, count: int) -> Array:
 
 
 class Archive:
-    def __init__(self, variables: int, objectives: int, size: int) -> None:
+    def __init__(self, variables: int, objectives: int, size: int, loss: Loss) -> None:
+        self._loss = loss
         self.X, self.F, self._size = np.empty((0, variables)), np.empty((0, objectives)), size
         self.nearest: Array | None = None
         """The design that is least infeasible."""
@@ -60,9 +68,24 @@ class Archive:
         self.X, self.F = X[kept], F[kept]
         if len(self.F) > 4 * self._size:
             # A walk along a front of two objectives is much quicker than the careful choice, and good enough here.
-            rows = _at_even_steps(self.F, self._size) if F.shape[1] == 2 else evenly_spread(self.F, self._size)
+            rows = self._rows(self._size, _at_even_steps if F.shape[1] == 2 else evenly_spread)
             self.X, self.F = self.X[rows], self.F[rows]
 
     def spread(self, count: int) -> tuple[Array, Array]:
-        rows = evenly_spread(self.F, count) if len(self.F) else np.empty(0, dtype=int)
+        """At most `count` designs, in order of the first objective."""
+        rows = self._rows(count, evenly_spread) if len(self.F) else np.empty(0, dtype=int)
         return self.X[rows], self.F[rows]
+
+    def _rows(self, count: int, spread: Callable[[Array, int], Array]) -> Array:
+        F, rows = self.F, set[int]()
+        if count > F.shape[1]:
+            rows.add(best_row(F, self._loss))
+        if self._loss.counted and count >= 4 * F.shape[1]:
+            above = self._loss(F) - self._loss(F).min()
+            for low, high in pairwise(_TIERS):
+                if len(tier := np.flatnonzero((above > low) & (above <= high))):
+                    rows.update(tier[spread(F[tier], count // 4)])
+            rows.add(int(above.argmin()))
+        rows.update(spread(F, max(count - len(rows), min(count, F.shape[1]))))
+        found = np.array(sorted(rows))
+        return np.asarray(found[np.lexsort(F[found].T[::-1])])

@@ -12,9 +12,9 @@ import numpy as np
 from ...filters.arrays import Array
 from ...filters.errors import InputError
 from ...problems.blueprint import Blueprint
-from ...problems.pymoo_problem import evaluated
 from ...problems.scenarios.threads import slices
 from ...problems.tuning import Tuning
+from .scoring import Fidelity, scored
 
 _CONNECT_SECONDS = 10
 _KEPT_TUNINGS = 4
@@ -44,17 +44,19 @@ def _held(blueprint: Blueprint) -> Blueprint:
     return blueprint
 
 
-def _on_worker(token: str, blueprint: Blueprint, X: Array) -> tuple[Array, Array, dict[str, dict[str, None]]]:
+def _on_worker(
+    token: str, blueprint: Blueprint, X: Array, fidelity: Fidelity
+) -> tuple[Array, Array, dict[str, dict[str, None]]]:
     with _building:
         if token not in _tunings:
             tuning = Tuning(blueprint, workers=1)
             # The first call builds the kernels, and CasADi's symbols are not for several threads at once.
-            evaluated(tuning, X[:1])
+            scored(tuning, X[:1], "full")
             _tunings[token] = tuning
             if len(_tunings) > _KEPT_TUNINGS:
                 del _tunings[next(iter(_tunings))]
         tuning = _tunings[token]
-    return *evaluated(tuning, X), {name: dict(each.warnings) for name, each in tuning.scenarios.items()}
+    return *scored(tuning, X, fidelity), {name: dict(each.warnings) for name, each in tuning.scenarios.items()}
 
 
 class OnCluster:
@@ -64,12 +66,12 @@ class OnCluster:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             self._blueprint = client.submit(_held, tuning.blueprint, key=f"study-{self._token}")
 
-    def __call__(self, X: Array) -> tuple[Array, Array]:
+    def __call__(self, X: Array, fidelity: Fidelity) -> tuple[Array, Array]:
         threads = [address for address, count in sorted(self._client.nthreads().items()) for _ in range(count)]
         # Left to itself, the scheduler keeps every task on the one worker that has the study.
         places = [{"workers": [address], "allow_other_workers": True} for address in threads] or [{}]
         tasks = [
-            self._client.submit(_on_worker, self._token, self._blueprint, X[part], pure=False, **place)
+            self._client.submit(_on_worker, self._token, self._blueprint, X[part], fidelity, pure=False, **place)
             for part, place in zip(slices(len(X), len(places)), places, strict=False)
         ]
         F, G, noted = zip(*self._client.gather(tasks), strict=True)

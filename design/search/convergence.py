@@ -9,8 +9,9 @@ from ...filters.arrays import Array
 from ..selection.selectors import nondominated
 from .archive import Archive
 
-_PATIENCE = 20
-_LEAST_GAIN = 2e-4
+_ALONE, _BEFORE_LOCAL_SEARCH = (20, 2e-4), (10, 2e-3)
+"""It has settled when this many generations have added less than this share of the hypervolume."""
+_NOTICEABLE = 0.01
 _REFERENCE = 1.1
 _UNTHINNED, _CELL = 1000, 1e-3
 _EXACT_UP_TO = 4
@@ -30,10 +31,12 @@ def hypervolume(z: Array) -> float:
 
 
 class Convergence:
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, archive: Archive, *, alone: bool) -> None:
+        """Unless the generations are `alone`, local search follows them, and they need not find the last digits."""
+        self._patience, self._least_gain = _ALONE if alone else _BEFORE_LOCAL_SEARCH
         self._archive = archive
         self._admitted: list[Array] = []
-        self._recent: deque[tuple[Array, float]] = deque(maxlen=_PATIENCE + 1)
+        self._recent: deque[tuple[Array, float]] = deque(maxlen=self._patience + 1)
         self._first: Array | None = None
 
     def note_generation(self) -> None:
@@ -54,12 +57,20 @@ class Convergence:
 
     @property
     def settled(self) -> bool:
-        (earlier, violation), now = self._recent[0], self._archive.F
-        if len(self._recent) <= _PATIENCE:
+        if len(self._recent) <= self._patience:
             return False
-        if not len(now):
-            return len(self._admitted) > 2 * _PATIENCE and self._archive.violation >= violation
-        return hypervolume(self._scaled(earlier)) >= (1 - _LEAST_GAIN) * hypervolume(self._scaled(now))
+        if not len(self._archive.F):
+            return len(self._admitted) > 2 * self._patience and self._archive.violation >= self._recent[0][1]
+        return not self._has_gained(self._recent[0][0], self._least_gain)
+
+    @property
+    def still_gaining(self) -> bool:
+        """Whether the last quarter of the generations, or at most the last ten, made a clear difference."""
+        back = min(10, -(-len(self._admitted) // 4), len(self._recent) - 1)
+        return back > 0 and len(self._archive.F) > 0 and self._has_gained(self._recent[-1 - back][0], _NOTICEABLE)
+
+    def _has_gained(self, earlier: Array, share: float) -> bool:
+        return hypervolume(self._scaled(earlier)) < (1 - share) * hypervolume(self._scaled(self._recent[-1][0]))
 
     def history(self) -> list[float]:
         front, history, most = self._archive.F[:0], [0.0], _UNTHINNED

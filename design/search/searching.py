@@ -1,101 +1,74 @@
-"""The search for one front."""
+"""The search for one front: a list of stages."""
 
-import copy
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
-from pymoo.core.problem import Problem
-
 from ...filters.arrays import Array
-from ...problems.pymoo_problem import Evaluate, TuningProblem, evaluated
-from ...problems.scenarios.steady import SteadyScenario
 from ...problems.tuning import Tuning
+from ..selection.loss import Loss
 from ..studies.schema import SearchSpec
 from .archive import Archive
 from .convergence import Convergence
-from .nsga2 import ArrayNSGA2
-from .refining import Refiner
+from .evolution import Evolution, starts_of
+from .optima import descend_from_start, find_optima, has_steps
+from .refining import close_gaps, fill_in, step_from_best
+from .scoring import Scorer
+from .state import SearchState, Stage
 
-_PENALTY = 1e9
-_REFINED_DENSITY = 5
-"""A refined front holds this many designs for each of the population: they cost one evaluation each."""
-
-
-class _Penalized(Problem):
-    """In pymoo 0.6.2, ConstraintsAsPenalty takes the constraints from the problem that it wraps, which then fails."""
-
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(n_var=problem.n_var, n_obj=problem.n_obj, xl=problem.xl, xu=problem.xu)
-        self._problem = problem
-
-    def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        F, G = self._problem.evaluate(X)
-        out["F"] = F + _PENALTY * np.maximum(G, 0).sum(axis=1, keepdims=True)
+_LEAST_ITERATIONS = 30
+"""However small the study's budget, it is enough for a descent this long in each objective."""
+_THOROUGH_DENSITY, _THOROUGH_BUDGET = 5, 10
+"""With refine = "front": the designs on the front and the budget, as multiples of the usual ones."""
+_PUSHES, _THOROUGH_PUSHES = 6, 32
 
 
 class Search:
     """`front` is usable at any moment, so an interrupted search loses nothing."""
 
-    def __init__(self, tuning: Tuning, settings: SearchSpec, evaluate: Evaluate) -> None:
-        self._tuning, self._settings, self._evaluate = tuning, settings, evaluate
-        exact = all(isinstance(scenario, SteadyScenario) for scenario in tuning.scenarios.values())
-        self._refine = settings.refine or ("front" if exact and len(tuning.starts) > 1 else "ends")
-        self._size = settings.population * (_REFINED_DENSITY if self._refine == "front" else 1)
-        self.archive = Archive(len(tuning.space), len(tuning.objectives), 4 * self._size)
-        self.convergence = Convergence(self.archive)
+    def __init__(self, tuning: Tuning, settings: SearchSpec, scorer: Scorer, loss: Loss) -> None:
+        self._settings, variables, objectives = settings, len(tuning.space), len(tuning.objectives)
+        exact = all(scenario.is_exact for scenario in tuning.scenarios.values())
+        self._thorough = settings.refine == "front" or (settings.refine is None and exact and len(tuning.starts) > 1)
+        self._size = settings.population * (_THOROUGH_DENSITY if self._thorough else 1)
+        self.archive = Archive(variables, objectives, 4 * self._size, loss)
+        self.convergence = Convergence(self.archive, alone=settings.refine == "none")
+        budget = max(settings.population * settings.generations, _LEAST_ITERATIONS * objectives * (variables + 8))
+        self.state = SearchState(
+            tuning, scorer, self.archive, loss, budget * (_THOROUGH_BUDGET if self._thorough else 1)
+        )
 
     def run(self, algorithm: Any, on_generation: Callable[[int], None]) -> None:
         """`algorithm` is any of pymoo's, or None for NSGA-II."""
-        space = self._tuning.space
-        starts = np.clip(space.variables(self._tuning.starts), space.low, space.high)
-        self._recorded(starts)
-        if not len(space):
-            return
-        algorithm = ArrayNSGA2(self._settings.population) if algorithm is None else copy.deepcopy(algorithm)
-        initialization = getattr(algorithm, "initialization", None)
-        if initialization and algorithm.pop_size and not isinstance(initialization.sampling, np.ndarray):
-            initialization.sampling = self._first_population(starts, algorithm.pop_size)
-        problem, limit = TuningProblem(self._tuning, self._recorded), ("n_gen", self._settings.generations)
-        try:
-            algorithm.setup(problem, termination=limit, seed=self._tuning.blueprint.seed)
-        except AssertionError:
-            # Some, such as MOEA/D, refuse constraints. The archive still keeps only what is feasible.
-            algorithm.setup(_Penalized(problem), termination=limit, seed=algorithm.seed)
-        while algorithm.has_next():
-            generation = algorithm.n_gen or 1
-            algorithm.next()
-            if algorithm.n_gen != generation:
-                self.convergence.note_generation()
-                on_generation(generation)
-                if self._settings.early_stop and self.convergence.settled:
-                    break
-        if len(self.archive.F) and self._refine != "none":
-            refiner = Refiner(self._evaluate, self.archive, space)
-            refiner.ends()
-            if self._refine == "front":
-                refiner.front(4 * self._size, partial(evaluated, self._tuning.surrogate()))
+        self.state.score(starts_of(self.state))
+        if len(self.state.tuning.space):
+            for stage in self._stages(Evolution(self._settings, self.convergence, algorithm, on_generation)):
+                stage(self.state)
+
+    def _stages(self, evolution: Stage) -> list[Stage]:
+        if self._settings.refine == "none":
+            return [evolution]
+        stages = [descend_from_start, evolution, find_optima]
+        if self._settings.refine == "ends":
+            return stages
+        gaps = partial(close_gaps, _THOROUGH_PUSHES if self._thorough else _PUSHES, smoothed=self._thorough)
+        return [*stages, step_from_best, gaps, partial(fill_in, 2 * self._size)]
+
+    @property
+    def warning(self) -> str | None:
+        """If it ended on its budget while it was still gaining."""
+        improving = list(dict.fromkeys(self.state.unfinished))
+        only_generations = self._settings.refine == "none" or (self.archive.F.shape[1] > 1 and has_steps(self.state))
+        if only_generations and self.convergence.still_gaining:
+            improving = ["the front"]
+        if not improving:
+            return None
+        return (
+            f"stopped at its limit while {' and '.join(improving)} still improved, so better designs probably exist. "
+            f"Raise search.generations, which is {self._settings.generations}, or tune fewer parameters."
+        )
 
     def front(self) -> tuple[Array, Array]:
         """Parameter values and objectives, in order of the first objective."""
         X, F = self.archive.spread(self._size)
-        return self._tuning.space.values(X), F
-
-    def _recorded(self, X: Array) -> tuple[Array, Array]:
-        F, G = self._evaluate(X)
-        self.archive.add(X, F, G)
-        return F, G
-
-    def _first_population(self, starts: Array, size: int) -> Array:
-        """The starts, and a Latin hypercube for the rest."""
-        space, random = self._tuning.space, np.random.default_rng([self._tuning.blueprint.seed, 1])
-        starts = starts[np.linspace(0, len(starts) - 1, min(len(starts), size // 2 or 1)).astype(int)]
-        rest = size - len(starts)
-        cells = random.permuted(np.tile(np.arange(rest), (len(space), 1)), axis=1).T
-        return np.vstack(
-            [
-                starts,
-                space.low + (cells + random.random(cells.shape)) / max(rest, 1) * (space.high - space.low),
-            ]
-        )
+        return self.state.tuning.space.values(X), F

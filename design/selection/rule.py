@@ -31,11 +31,11 @@ class Rule:
     def of(cls, spec: SelectSpec, definition: Definition, prefix: str = "") -> "Rule":
         errors, objectives, limits = ErrorCollector(), definition.spec.search.objectives, []
         by_limits = spec.limits or spec.minimize
-        method = spec.method or ("chebyshev" if spec.weights else "limits" if by_limits else "knee")
+        method = spec.method or ("chebyshev" if spec.weights else "limits" if by_limits else "auto")
         for number, text in enumerate(spec.limits, 1):
             with errors.gathering():
                 limits.append(Limit.parse(text, f"{prefix}limits[{number}]"))
-        if spec.weights and method in ("knee", "limits"):
+        if spec.weights and method in ("auto", "knee", "limits"):
             errors.add(f'{prefix}weights: the method {method} uses none. Use "chebyshev", or leave them out.')
         if spec.minimize and method != "limits":
             errors.add(f'{prefix}minimize: only the method "limits" uses it. Choose that, or leave it out.')

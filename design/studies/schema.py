@@ -10,7 +10,7 @@ from ...problems.spec.tuning import TuningSpec
 from ...problems.spec.values import Name
 
 FORMAT = 1
-Method: TypeAlias = Literal["knee", "ideal", "chebyshev", "pseudo_weights", "topsis", "limits"]
+Method: TypeAlias = Literal["auto", "knee", "ideal", "chebyshev", "pseudo_weights", "topsis", "limits"]
 Weight: TypeAlias = Annotated[float, Field(ge=0, le=1e100)]
 Axis: TypeAlias = Annotated[list[float], Field(min_length=2, max_length=64)]
 
@@ -38,7 +38,7 @@ class SelectSpec(Table):
     """How the compromise is chosen."""
 
     method: Method | None = None
-    """Default: knee; with weights, chebyshev; with limits alone, limits."""
+    """Default: auto; with weights, chebyshev; with limits alone, limits."""
     weights: list[Weight] | dict[str, Weight] | None = None
     """How much each objective matters, in their order or by name."""
     limits: list[str] = []

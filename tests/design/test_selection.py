@@ -3,12 +3,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from paretune.design.results import Design, Front, Score
 from paretune.design.selection.choosing import choose
 from paretune.design.selection.rule import Rule
 from paretune.design.selection.selectors import SELECTORS
 from paretune.design.studies.schema import SelectSpec
 from paretune.problems.metrics.objectives import Limit
-from paretune.reports.content import Design, Front, Score
 
 X = np.linspace(0, 1, 11)
 
@@ -28,7 +28,7 @@ def pick(F, method, weights=None, limits=(), order=None, validated=None):
         for row in (range(len(F)) if order is None else order)
     ]
     rule = Rule(SelectSpec(), method, weights / weights.sum(), [Limit.parse(text, "") for text in limits], 0, {})
-    return choose([Front("", {}, designs, None, [])], rule, names, [])
+    return choose([Front("", {}, designs, None, [], {})], rule, names, [])
 
 
 @settings(max_examples=300)

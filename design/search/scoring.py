@@ -1,0 +1,17 @@
+"""The one call through which every stage scores designs, so that checkpoint and cluster see them all."""
+
+from collections.abc import Callable
+from typing import Literal, TypeAlias
+
+from ...filters.arrays import Array
+from ...problems.pymoo_problem import evaluated
+from ...problems.tuning import Tuning
+
+Fidelity: TypeAlias = Literal["full", "smoothed"]
+"""Only full values are ever reported. Smoothed ones have no corners, and guide a descent."""
+Scorer: TypeAlias = Callable[[Array, Fidelity], tuple[Array, Array]]
+"""From rows of variables to objectives and constraints."""
+
+
+def scored(tuning: Tuning, X: Array, fidelity: Fidelity) -> tuple[Array, Array]:
+    return evaluated(tuning.surrogate() if fidelity == "smoothed" else tuning, X)

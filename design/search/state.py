@@ -1,0 +1,119 @@
+"""What the stages of a search share."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ...filters.arrays import Array
+from ...problems.tuning import Tuning
+from ..selection.loss import Loss
+from .archive import Archive
+from .box import Box
+from .local import INFEASIBLE, LocalMethod
+from .scoring import Fidelity, Scorer
+
+
+class Target(NamedTuple):
+    """One number for a local method to minimise. A user would just notice a change of 1 in it."""
+
+    of: Callable[[Array], Array]
+    """From rows of objectives."""
+    stepwise: bool = False
+    """It counts events, and so has no useful slopes."""
+    fidelity: Fidelity = "full"
+
+    @np.errstate(all="ignore")
+    def costs(self, F: Array, G: Array) -> Array:
+        violation = np.maximum(G, 0).sum(axis=1)
+        return np.where(violation > 0, INFEASIBLE * (1 + violation), np.fmin(self.of(F), INFEASIBLE / 2))
+
+
+class Anchor(NamedTuple):
+    """A design that a local method has taken to the front."""
+
+    X: Array
+    F: Array
+    hessian: Array | None = None
+
+
+@dataclass
+class SearchState:
+    tuning: Tuning
+    scorer: Scorer
+    archive: Archive
+    loss: Loss
+    budget: int
+    """The evaluations after which local methods stop."""
+    spent: int = 0
+    anchors: list[Anchor] = field(default_factory=list)
+    """The first has the least loss, if there is a loss."""
+    scattered: tuple[Array, Array, Array] | None = None
+    """X, F and G of the first generation, which covers the ranges."""
+    unfinished: list[str] = field(default_factory=list)
+    """What was still improving when the budget ended."""
+
+    def __post_init__(self) -> None:
+        self.box = Box(self.tuning.space)
+        self.random = np.random.default_rng([self.tuning.blueprint.seed, 2])
+        self._progress: list[tuple[int, float]] = []
+        self._target: Target | None = None
+
+    @property
+    def left(self) -> int:
+        return max(self.budget - self.spent, 0)
+
+    @contextmanager
+    def share(self, share: float) -> Iterator[None]:
+        """Holds back the rest of what is left, for later."""
+        held = round((1 - share) * self.left)
+        self.budget -= held
+        try:
+            yield
+        finally:
+            self.budget += held
+
+    def score(self, X: Array, fidelity: Fidelity = "full", keep: Array | None = None) -> tuple[Array, Array]:
+        """The archive sees all designs that are scored in full, or the rows `keep` of them."""
+        F, G = self.scorer(X, fidelity)
+        self.spent += len(X)
+        rows = np.arange(len(X)) if keep is None else np.flatnonzero(keep)
+        if fidelity == "full" and len(rows):
+            self.archive.add(X[rows], F[rows], G[rows])
+        return F, G
+
+    def best(self, target: Target) -> tuple[Array, float]:
+        """The archive's best point and its cost; while none is feasible, the nearest."""
+        archive = self.archive
+        if not len(archive.F):
+            assert archive.nearest is not None
+            return self.box.points(archive.nearest), INFEASIBLE * (1 + archive.violation)
+        costs = target.costs(archive.F, np.zeros((len(archive.F), 1)))
+        return self.box.points(archive.X[costs.argmin()]), float(costs.min())
+
+    def advance(self, target: Target, methods: Sequence[LocalMethod], calls: int = 10**9) -> None:
+        """All methods together, until they have stopped, or the calls or the budget are used up."""
+        if target is not self._target:
+            self._target, self._progress = target, [(self.spent, min(each.cost for each in methods))]
+        for _ in range(calls):
+            asking = [(method, method.trial) for method in methods if method.trial]
+            if not asking or not self.left:
+                return
+            sizes = [len(trial.points) for _, trial in asking]
+            X = self.box.variables(np.vstack([trial.points for _, trial in asking]))
+            keep = np.repeat([not trial.for_slopes for _, trial in asking], sizes)
+            costs = target.costs(*self.score(X, target.fidelity, keep))
+            for (method, _), part in zip(asking, np.split(costs, np.cumsum(sizes)[:-1]), strict=True):
+                method.tell(part)
+            self._progress.append((self.spent, min(self._progress[-1][1], *(each.cost for each in methods))))
+
+    def gain(self, evaluations: int) -> float:
+        """What the latest target has gained in so many of the last evaluations."""
+        earlier = [cost for spent, cost in self._progress if spent <= self.spent - evaluations]
+        return min(earlier, default=self._progress[0][1]) - self._progress[-1][1]
+
+
+Stage: TypeAlias = Callable[[SearchState], None]
+"""It scores designs through the state, and nothing else. Its steps follow from the answers and the seed alone."""
