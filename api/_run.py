@@ -8,8 +8,10 @@ from typing import Any, Literal
 import pandas as pd
 
 from .design.export import applying, exporting
+from .design.results import Verdict
+from .design.runs import saving
 from .design.runs.run_result import RunResult
-from .design.runs.tables import comparison_table, front_table
+from .design.runs.tables import comparison_table, front_table, parameter_table
 from .design.runs.writing import write_files
 from .filters.kind import Filter
 from .problems.blueprint import extensions_of
@@ -26,10 +28,15 @@ class Run:
         self._result = result
 
     def __repr__(self) -> str:
-        return f"{self.reason}\n{self.parameters}\n{self.comparison}"
+        return f"{self.verdict}\n{self._result.decision.reason}\n{self.parameters}\n{self.comparison}"
 
     def _repr_html_(self) -> str:
-        return summary_html(self._result.content)
+        return summary_html(self._result.summary)
+
+    @property
+    def verdict(self) -> Verdict:
+        """Whether the chosen design is better than the baseline: `outcome`, and the `evidence` for it."""
+        return self._result.decision.verdict
 
     @property
     def front(self) -> pd.DataFrame:
@@ -47,6 +54,16 @@ class Run:
         return dict(self._result.decision.parameters)
 
     @property
+    def intervals(self) -> pd.DataFrame:
+        """How well the search data determine each parameter: a row with `best`, `low`, `high` and `acts_with`.
+
+        With a likelihood among the objectives, these are 95 % intervals around the most likely value. Otherwise
+        they are the ranges around the chosen value within which no objective changes by more than 1 %.
+        NaN is an end that the data do not limit. `acts_with` names the parameters that can undo a change of this one.
+        """
+        return parameter_table(self._result.decision)
+
+    @property
     def reason(self) -> str:
         """Why it was chosen, what it gains and costs, and on which data."""
         decision = self._result.decision
@@ -54,7 +71,10 @@ class Run:
 
     @property
     def comparison(self) -> pd.DataFrame:
-        """A row for each objective: the final figures of the chosen design and the baseline, with intervals."""
+        """A row for each objective: the chosen design, the baseline and their difference on the test data.
+
+        Each has a 95 % interval where one exists. Without test data, the values are on the search data.
+        """
         return comparison_table(self._result.decision)
 
     @property
@@ -95,11 +115,12 @@ class Run:
 
     def save(self) -> None:
         """Write this choice and its report to the run's folder."""
-        self._result.save_choice()
+        for warning in saving.save_choice(self._result):
+            warnings.warn(warning, stacklevel=2)
 
     def report(self, path: str | Path) -> Path:
         """Write the report as one HTML file."""
-        write_files({Path(path): self._result.report()})
+        write_files({Path(path): saving.report_html(self._result)})
         return Path(path)
 
     def figures(self) -> dict[str, Any]:

@@ -56,6 +56,18 @@ class Tuning:
         )
 
     @property
+    def has_equations(self) -> bool:
+        """Whether no scenario is a black box, which may take minutes a call."""
+        return len(self.setups) == len(self.scenarios)
+
+    @property
+    def has_gate(self) -> bool:
+        return any(setup.gate is not None for setup in self.setups.values())
+
+    def examine(self, values: Array, data: Data) -> Assessment:
+        return self.assess(values, data, in_full=True)
+
+    @property
     def warnings(self) -> list[str]:
         return [warning for scenario in self.scenarios.values() for warning in scenario.warnings]
 

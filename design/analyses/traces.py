@@ -1,4 +1,4 @@
-"""A design over time and over frequency, and which data its numbers come from."""
+"""A design over time and over frequency."""
 
 import math
 
@@ -121,23 +121,4 @@ def responses(tuning: Tuning, chosen: Array, baseline: Array | None) -> list[Res
             theirs = None if baseline is None else scenario.frequency_response(baseline, request)
             gain = theirs.gain if theirs else None
             found.append(Response(scenario.name, ours.frequency, ours.gain, gain, ours.bound, ours.bound_label))
-    return found
-
-
-def scenario_data(tuning: Tuning) -> dict[str, Basis]:
-    """Which data each scenario scores the front on."""
-    return {
-        name: "exact" if scenario.is_exact else "validation" if scenario.has_fresh_data else "search"
-        for name, scenario in tuning.scenarios.items()
-    }
-
-
-def objective_data(tuning: Tuning) -> dict[str, Basis]:
-    """Which data the front's values of each objective come from."""
-    by_scenario, found = scenario_data(tuning), dict[str, Basis]()
-    for text in tuning.objectives:
-        bases = {by_scenario[name] for name in tuning.goals[text].scenarios}
-        # An exact part makes a pooled value neither more nor less optimistic.
-        first, *others = bases - {"exact"} or bases
-        found[text] = "search and validation" if others else first
     return found

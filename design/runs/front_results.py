@@ -5,11 +5,12 @@ from ...reports.content import Analysis
 from ..analyses.common import common_design
 from ..analyses.seven_points import seven_points
 from ..analyses.variants import attempted
-from ..results import Front
+from ..results import Basis, Front
 from ..selection.choosing import choose
 from ..selection.rule import Rule
 from ..studies.definition import Definition
 from .records import Results, StoredAnalysis
+from .scoring import pooled_basis
 
 
 def constraints_of(definition: Definition) -> list[Limit]:
@@ -49,6 +50,11 @@ def results_of(
             *warnings,
             "The search was interrupted, so the fronts are not final. Finish it with --resume.",
         ]
+    tuning = definition.tuning(cases[0][0])
+    scenario_data: dict[str, Basis] = {
+        name: "exact" if scenario.is_exact else "validation" if scenario.has_fresh_data else "search"
+        for name, scenario in tuning.scenarios.items()
+    }
     return Results(
         complete=complete,
         objectives=spec.search.objectives,
@@ -58,4 +64,9 @@ def results_of(
         analyses=[StoredAnalysis.of(each) for each in analyses if each],
         warnings=list(dict.fromkeys(warnings)),
         provenance=provenance,
+        scenario_data=scenario_data,
+        objective_data={
+            text: pooled_basis(scenario_data[name] for name in tuning.goals[text].scenarios)
+            for text in tuning.objectives
+        },
     )

@@ -3,21 +3,22 @@
 import json
 import math
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-import pandas as pd
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ...filters.errors import InputError
-from ...reports.content import Analysis, Lines, Map
-from ..results import Front, Score
+from ..results import Basis, Design, Front, ParameterIntervals, Score, Verdict
 from ..studies.schema import SelectSpec
 
-FORMAT = 1
+if TYPE_CHECKING:
+    from ...reports.content import Analysis
+
+FORMAT = 2
 
 
 def _with_nan(table: dict[str, Any]) -> dict[str, Any]:
-    """JSON has no NaN, so a missing figure is stored as null."""
+    """JSON has no NaN, so a missing value is stored as null."""
     return table | {"value": math.nan} if table.keys() == {"value", "low", "high"} and table["value"] is None else table
 
 
@@ -56,6 +57,8 @@ class Manifest(Stored):
     """For each scenario, the digests of its records."""
     extensions: list[str]
     """The Python code that the study names."""
+    analyses: list[str] = []
+    """The names of the tables that this run has written to analyses/. No other file there is ever touched."""
 
 
 class StoredAnalysis(BaseModel):
@@ -63,16 +66,23 @@ class StoredAnalysis(BaseModel):
     title: str
     text: str
     columns: dict[str, list[Any]]
-    plot: Lines | Map | None
+    plot: dict[str, Any] | None
+    """The columns to draw: `x`, `y` and `y_label` for lines, or `x`, `y` and `z` for a map."""
 
     @classmethod
-    def of(cls, analysis: Analysis) -> Self:
+    def of(cls, analysis: "Analysis") -> Self:
         columns = {str(name): cells.tolist() for name, cells in analysis.table.items()}
-        return cls(name=analysis.name, title=analysis.title, text=analysis.text, columns=columns, plot=analysis.plot)
+        plot = vars(analysis.plot) if analysis.plot else None
+        return cls(name=analysis.name, title=analysis.title, text=analysis.text, columns=columns, plot=plot)
 
-    def analysis(self) -> Analysis:
+    def analysis(self) -> "Analysis":
+        import pandas as pd
+
+        from ...reports.content import Analysis, Lines, Map
+
+        plot = None if self.plot is None else (Map if "z" in self.plot else Lines)(**self.plot)
         cells = {name: [math.nan if cell is None else cell for cell in each] for name, each in self.columns.items()}
-        return Analysis(self.name, self.title, self.text, pd.DataFrame(cells), self.plot)
+        return Analysis(self.name, self.title, self.text, pd.DataFrame(cells), plot)
 
 
 class Results(Stored):
@@ -87,26 +97,63 @@ class Results(Stored):
     analyses: list[StoredAnalysis]
     warnings: list[str]
     provenance: dict[str, str]
+    scenario_data: dict[str, Basis] = {}
+    """By scenario: which data the designs' metrics come from."""
+    objective_data: dict[str, Basis] = {}
+    """By objective: which data the values come from that the choice uses."""
+
+    @property
+    def test_data(self) -> dict[str, Basis]:
+        """By objective: which data the chosen design is then scored on."""
+        return {text: "test" if basis == "validation" else basis for text, basis in self.objective_data.items()}
+
+    def located(self, number: int) -> tuple[Front, Design]:
+        designs = {design.id: (front, design) for front in self.fronts for design in front.designs}
+        if number not in designs:
+            raise InputError(f"id: there is no design {number}. The IDs in front.csv run from 1 to {len(designs)}.")
+        return designs[number]
 
 
-class Decision(Stored):
-    """design.json: the chosen design."""
+class Findings(BaseModel):
+    """What is known of one design, by whichever rule it was chosen."""
 
+    model_config = ConfigDict(frozen=True)
+
+    figures: dict[str, Score]
+    baseline_figures: dict[str, Score] | None
+    differences: dict[str, Score] = {}
+    """Chosen minus baseline."""
+    data: dict[str, Basis] = {}
+    """By objective: which data those three come from."""
+    basis: str = ""
+    intervals: ParameterIntervals | None = None
+    warnings: list[str] = []
+    matrices: dict[str, Any] = {}
+    gains: dict[str, Any] = {}
+    examined_by: str | None = None
+    """The version of paretune that ran the design to find all this."""
+
+
+class _Choice(Stored):
+    verdict: Verdict = Verdict("no baseline", "", {})
     id: int
     filter: str
     sweep: dict[str, float]
     parameters: dict[str, float]
     objectives: dict[str, float]
     validation: dict[str, float | None] | None
-    figures: dict[str, Score]
-    basis: str
     baseline_parameters: dict[str, float] | None
-    baseline_figures: dict[str, Score] | None
     method: str
     reason: str
     tradeoffs: list[str]
-    warnings: list[str]
     select: SelectSpec
+    unmet: str | None = None
+    """Says so if no design meets the limits, and the nearest was taken."""
     common_design: dict[str, float] | None
-    matrices: dict[str, Any]
-    gains: dict[str, Any]
+
+
+class Decision(Findings, _Choice):
+    """design.json: the chosen design."""
+
+    candidates: dict[int, list[float]] = {}
+    """By ID: the designs that it was chosen from, with their objectives scaled from 0 to 1."""

@@ -1,34 +1,29 @@
-"""A finished run: its results, the chosen design, and the report on both."""
+"""A run that has a front: its study, what the search found, and the chosen design."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...filters.errors import InputError
 from ...problems.blueprint import Extensions
-from ...problems.spec.model import ModelSpec
-from ...reports.content import Analysis, Choice, Content
-from ..analyses.color import cost_of_white, untold_colors
-from ..analyses.divergence_map import divergence_map
-from ..analyses.stability import stability
-from ..analyses.traces import objective_data, responses, scenario_data, traces
-from ..analyses.variants import attempted
 from ..errors import NoFeasibleDesign
 from ..export.deployment import Deployment
 from ..studies.definition import Definition
 from ..studies.schema import SelectSpec
 from ..studies.validation import checked_table
-from .decision import case_of, decide, located, picked
 from .folder import Folder, extension_names
-from .records import Decision, Results
-from .tables import front_table
-from .writing import csv_text, write_files
+from .records import FORMAT, Decision, Results
+
+if TYPE_CHECKING:
+    from ...reports.content import Content
 
 
 @dataclass(frozen=True)
 class RunResult:
+    """Choosing and reporting are imported when they are used, so that `export` and `apply` start sooner."""
+
     definition: Definition
     results: Results
     decision: Decision
@@ -46,17 +41,26 @@ class RunResult:
             )
         lacking = tuple(name for name in manifest.extensions if name not in extension_names(extensions))
         definition = folder.read_definition(extensions, workers)
-        return cls(definition, Results.read(folder.results), Decision.read(folder.design), folder, lacking)
+        results, decision = Results.read(folder.results), Decision.read(folder.design)
+        if min(results.format, decision.format) < FORMAT:
+            from .migration import migrated
+
+            results, decision = migrated(definition, results, decision)
+        return cls(definition, results, decision, folder, lacking)
 
     def picking(self, keys: Mapping[str, Any], number: int | None) -> "RunResult":
         """By keys of `[select]`, which replace the study's as a whole, or by a design's id."""
+        from .decision import decide
+
         given = {key: value for key, value in keys.items() if value}
         if given and number is not None:
-            raise InputError(f"id: it names the design, so {', '.join(given)} has no part. Give one or the other.")
+            raise InputError(f"id: it names the design, so {', '.join(given)} has no effect. Give one or the other.")
         select = checked_table(SelectSpec, given) if given else self.definition.spec.select
-        decision, unmet = decide(self.definition, self.results, select, number, runnable=not self.lacking)
-        if unmet and "limits" in given:
-            raise NoFeasibleDesign(unmet)
+        decision = decide(
+            self.definition, self.results, select, number=number, runnable=not self.lacking, earlier=self.decision
+        )
+        if decision.unmet and "limits" in given:
+            raise NoFeasibleDesign(decision.unmet)
         return replace(self, decision=decision)
 
     @property
@@ -68,92 +72,23 @@ class RunResult:
             raise InputError(
                 f"the study uses Python code ({', '.join(self.lacking)}). Open the run with paretune.open_run."
             )
-        front, design = located(self.results, self.decision.id)
-        return Deployment(self.definition, case_of(self.definition, front), design.parameters)
+        front, design = self.results.located(self.decision.id)
+        return Deployment(self.definition, self.definition.case(front.filter, front.sweep), design.parameters)
 
     @cached_property
-    def content(self) -> Content:
-        definition, results, decision = self.definition, self.results, self.decision
-        select, pick = decision.select, picked(definition, results, decision.select)
-        options = [
-            *(f"--limit={text}" for text in select.limits),
-            *(f"--at={name}={value!r}" for name, value in pick.front.sweep.items()),
-            *([f"--filter={select.filter}"] if select.filter else []),
-        ]
-        candidates = {design.id or 0: z.tolist() for design, z in zip(pick.candidates, pick.z, strict=True)}
-        shown = decision.model_dump(include={"id", "method", "reason", "tradeoffs", "basis"})
-        content = Content(
-            title=definition.spec.title or Path(definition.name).stem,
-            folder=str(self.folder.path) if self.folder else "DIR",
-            objectives=results.objectives,
-            log_parameters=results.log_parameters,
-            fronts=results.fronts,
-            choice=Choice(
-                **shown,
-                figures=decision.figures,
-                baseline_figures=decision.baseline_figures,
-                candidates=candidates,
-                pick_options=options,
-            ),
-            warnings=self.warnings,
-            traces=[],
-            responses=[],
-            analyses=[each.analysis() for each in results.analyses],
-            provenance=results.provenance,
-        )
+    def summary(self) -> "Content":
+        """The part of the report that is stored."""
+        from .report_content import stored_content
+
+        folder = str(self.folder.path) if self.folder else "DIR"
+        return stored_content(self.definition, self.results, self.decision, folder)
+
+    @cached_property
+    def content(self) -> "Content":
+        """The whole report, for which the chosen filter runs."""
+        from .report_content import with_chosen_design
+
         if self.lacking:
             note = f"Traces are left out: they need the study's Python code ({', '.join(self.lacking)})."
-            return replace(content, warnings=[*content.warnings, note])
-        tuning = definition.tuning(case_of(definition, located(results, decision.id)[0]))
-        content = replace(content, objective_data=objective_data(tuning), scenario_data=scenario_data(tuning))
-        return self._with_chosen_design(content, definition.spec.model) if definition.spec.model else content
-
-    def _with_chosen_design(self, content: Content, model: ModelSpec) -> Content:
-        definition, (front, design) = self.definition, located(self.results, self.decision.id)
-        case = case_of(definition, front)
-        tuning = definition.tuning(case)
-        chosen, baseline = tuning.rows(design.parameters)[0], tuning.space.baseline
-        present = (
-            (front.baseline.parameters, "the baseline") if front.baseline else (design.parameters, "the chosen design")
-        )
-        analyses: list[Analysis | None] = [
-            attempted(cost_of_white, definition, case, *present),
-            attempted(untold_colors, definition, case, design.parameters),
-            *stability(tuning, {"chosen": chosen} | ({} if baseline is None else {"baseline": baseline})),
-            attempted(divergence_map, definition, case, design.parameters),
-        ]
-        return replace(
-            content,
-            traces=traces(tuning, model, definition.spec.analyses.plan_view, chosen, baseline),
-            responses=responses(tuning, chosen, baseline),
-            analyses=[*content.analyses, *filter(None, analyses)],
-        )
-
-    def report(self) -> str:
-        from ...reports.page import render
-
-        return render(self.content)
-
-    def save_choice(self) -> None:
-        if self.folder is None:
-            raise InputError("this run has no folder. Pass `out` to Study.run, or write the report with Run.report.")
-        with self.folder.locked():
-            self.write_choice(self.folder)
-
-    def write_front(self, folder: Folder) -> None:
-        table = csv_text(front_table(self.results))
-        write_files(
-            {
-                folder.results: self.results.text(None),
-                folder.front: table,
-                folder.design: self.decision.text(),
-            }
-        )
-
-    def write_choice(self, folder: Folder) -> None:
-        tables = {
-            folder.analysis(each.name): csv_text(each.table) for each in self.content.analyses if not each.table.empty
-        }
-        write_files({**tables, folder.report: self.report(), folder.design: self.decision.text()})
-        for stale in set(folder.path.glob("analyses/*.csv")) - tables.keys():
-            stale.unlink()
+            return replace(self.summary, warnings=[*self.warnings, note])
+        return with_chosen_design(self.summary, self.definition, *self.results.located(self.decision.id))

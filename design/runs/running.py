@@ -18,6 +18,7 @@ from .fronts import FrontFinder, diagnosis, provenance
 from .journal import Journal
 from .records import Manifest, Results
 from .run_result import RunResult
+from .saving import write_choice, write_front
 from .writing import write_files
 
 
@@ -32,7 +33,7 @@ def run_study(
     algorithm: Any = None,
     scheduler: Any = None,
 ) -> RunResult:
-    """After Ctrl-C the outcome is saved as usual, and its results are not `complete`."""
+    """After Ctrl-C the result is saved as usual, and its results are not `complete`."""
     if resume and (force or out is None):
         raise InputError("resume: it continues the run in a folder. Name that folder, and leave out force.")
     folder = None if out is None else Folder(out)
@@ -68,8 +69,9 @@ def run_study(
                 raise
             result = _decided(definition, summed_up(complete=False), folder)
         if folder:
-            result.write_front(folder)
-            result.write_choice(folder)
+            write_front(result, folder)
+            for warning in write_choice(result, folder):
+                messages.warn(warning)
             state = "finished" if result.results.complete else "interrupted"
             write_files({folder.manifest: manifest.model_copy(update={"state": state}).text()})
     if folder and result.results.complete:
@@ -81,8 +83,7 @@ def run_study(
 
 
 def _decided(definition: Definition, results: Results, folder: Folder | None) -> RunResult:
-    decision, _ = decide(definition, results, definition.spec.select, None, runnable=True)
-    return RunResult(definition, results, decision, folder)
+    return RunResult(definition, results, decide(definition, results, definition.spec.select), folder)
 
 
 def _claim(folder: Folder, definition: Definition, manifest: Manifest, *, resume: bool, force: bool) -> bool:

@@ -1,13 +1,13 @@
 """From arrays of figures to the designs that results and reports hold."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ...filters.arrays import Array
 from ...problems.metrics.values import MetricValues
 from ...problems.objective_values import Assessment, Goal
 from ...problems.tuning import Tuning
-from ..results import Design, Score
+from ..results import Basis, Design, Score
 
 
 def score_of(figures: MetricValues, row: int) -> Score:
@@ -27,6 +27,12 @@ def scenario_scores(assessment: Assessment, row: int) -> dict[str, dict[str, Sco
 
 def plain(scores: Mapping[str, Score]) -> dict[str, float | None]:
     return {name: score.value if math.isfinite(score.value) else None for name, score in scores.items()}
+
+
+def pooled_basis(bases: Iterable[Basis]) -> Basis:
+    """An exact part makes a pooled value neither more nor less optimistic."""
+    measured = set(bases) - {"exact"}
+    return "mixed" if len(measured) > 1 else next(iter(measured), "exact")
 
 
 def validated_designs(

@@ -10,7 +10,7 @@ from .records import Decision, Results
 
 
 def front_table(results: Results) -> pd.DataFrame:
-    """A row for each design. The objectives are the search's figures; validated ones follow, with intervals."""
+    """A row for each design. The objectives are on the search data, and then on the validation data."""
     rows = [(front, design) for front in results.fronts for design in front.designs]
     validated = [
         {
@@ -39,7 +39,16 @@ def front_table(results: Results) -> pd.DataFrame:
 
 def comparison_table(decision: Decision) -> pd.DataFrame:
     columns = {}
-    for label, figures in (("chosen", decision.figures), ("baseline", decision.baseline_figures)):
+    differences = {text: each for text, each in decision.differences.items() if text in decision.figures}
+    parts = {"chosen": decision.figures, "baseline": decision.baseline_figures, "difference": differences}
+    for label, figures in parts.items():
         for title, part in ((label, "value"), (f"{label} low", "low"), (f"{label} high", "high")):
             columns[title] = {text: getattr(score, part) for text, score in (figures or {}).items()}
     return pd.DataFrame(columns, dtype=float).dropna(axis=1, how="all").rename_axis("objective")
+
+
+def parameter_table(decision: Decision) -> pd.DataFrame:
+    intervals = decision.intervals.parameters if decision.intervals else {}
+    columns = ["best", "low", "high", "acts_with"]
+    table = pd.DataFrame([vars(each) for each in intervals.values()], index=list(intervals), columns=columns)
+    return table.astype(dict.fromkeys(columns[:3], float)).rename_axis("parameter")

@@ -1,7 +1,8 @@
 """Files that are either whole or as they were."""
 
 import os
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -28,7 +29,7 @@ def writing(place: Path) -> Iterator[None]:
 
 def write_files(files: Mapping[Path, str | bytes]) -> None:
     """None is replaced before all are on the disk, so a full disk leaves the last set as it was."""
-    partials = {path: path.with_name(f".{path.name}.{os.getpid()}{PARTIAL}") for path in files}
+    partials = {path: path.with_name(f".{path.name}.{os.getpid()}.partial") for path in files}
     try:
         for path, content in files.items():
             with writing(path):
@@ -44,6 +45,17 @@ def write_files(files: Mapping[Path, str | bytes]) -> None:
         for partial in partials.values():
             with suppress(OSError):
                 partial.unlink()
+
+
+def unfinished_writes(files: Iterable[Path]) -> list[Path]:
+    """What a process that was killed while writing these files has left beside them."""
+    wanted = set(files)
+    return [
+        each
+        for folder in {path.parent for path in wanted}
+        for each in folder.glob(".*.partial")
+        if (match := re.fullmatch(r"\.(.+)\.\d+\.partial", each.name)) and folder / match[1] in wanted
+    ]
 
 
 def _as_text(cell: object) -> object:

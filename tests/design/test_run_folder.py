@@ -184,6 +184,6 @@ def test_a_study_of_format_1_scores_as_it_did():
 
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):
     folder = shutil.copytree(FORMAT_1 / "run", tmp_path / "run")
-    (folder / "run.json").write_text((folder / "run.json").read_text().replace('"format": 1', '"format": 2'))
+    (folder / "run.json").write_text((folder / "run.json").read_text().replace('"format": 1', '"format": 99'))
     with pytest.raises(InputError, match="Upgrade"):
         open_run(folder)
