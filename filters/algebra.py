@@ -84,3 +84,16 @@ def masked_covariance(S: SX, keep: SX) -> SX:
 
 def depends(expression: SX, symbols: SX) -> bool:
     return bool(expression.nnz() and symbols.nnz() and ca.depends_on(expression, symbols))
+
+
+def linear_part(expression: SX, symbols: SX, rows: Sequence[int]) -> tuple[SX, SX]:
+    """(M, rest), where the expression is M @ symbols + rest + terms that are free of the symbols.
+
+    Only the symbols in `rows` have entries in M.
+    """
+    variables = {symbol.element_hash() for symbol in symbols.nonzeros()}
+    others = ca.vertcat(SX(0, 1), *(each for each in ca.symvar(expression) if each.element_hash() not in variables))
+    _, linear, rest = ca.separate_linear(ca.densify(expression), symbols, others)
+    slopes, chosen = ca.sparsify(ca.jacobian(linear, symbols)), [row in rows for row in range(symbols.numel())]
+    M, left = (slopes @ ca.sparsify(ca.diag(SX([each == side for each in chosen]))) for side in (True, False))
+    return M, ca.densify(rest + left @ symbols)

@@ -7,7 +7,7 @@ from typing import Any
 import casadi as ca
 from casadi import SX
 
-from .algebra import masked, masked_covariance, symmetric, wrapped
+from .algebra import linear_part, masked, masked_covariance, symmetric, wrapped
 from .state_space import StateSpace
 
 
@@ -79,8 +79,14 @@ class Model:
     has the identity there, so the textbook equations ignore them.
     """
 
-    def __init__(self, equations: Equations, options: Mapping[str, Any], present: SX) -> None:
-        self._equations = equations
+    def __init__(
+        self,
+        equations: Equations,
+        options: Mapping[str, Any],
+        present: SX,
+        substitute: Callable[[SX, SX, SX], SX] = ca.substitute,
+    ) -> None:
+        self._equations, self._substitute = equations, substitute
         self.options = options
         """The values of the filter's own keys."""
         self.present = present
@@ -91,8 +97,13 @@ class Model:
         """How many of the states, the first ones, are the user's. The rest model coloured noise."""
         return self._equations.own
 
+    @property
+    def space(self) -> StateSpace:
+        """Which states are angles and quaternions."""
+        return self._equations.space
+
     def _at(self, expression: SX, x: SX) -> SX:
-        return ca.substitute(expression, self._equations.x, ca.densify(x))
+        return self._substitute(expression, self._equations.x, ca.densify(x))
 
     def f(self, x: SX) -> SX:
         """The state at the next sample, with this sample's inputs."""
@@ -121,6 +132,43 @@ class Model:
     def R(self, x: SX) -> SX:
         """The covariance of the measurement noise."""
         return masked_covariance(self._at(self._equations.R, x), self.present)
+
+    def f_changes(self, x: SX, steps: SX) -> SX:
+        """f(x + step) − f(x) for each column of `steps`. An angle may change by more than π."""
+        space = self.space
+        M, rest = self._separated(self._equations.f, [row for rows in space.quaternions for row in rows])
+        M, centre = M[space.tangent_rows, :], self._at(rest, x)
+        changes = ca.horzcat(*(self.difference(self._at(rest, point), centre) for point in self._moved(x, steps)))
+        # Whole turns do not show in a difference, so the slope says how many there were.
+        slope = self.F(x) - M
+        for position, row in enumerate(space.tangent_rows):
+            if space.angles[row] and not rest[row].is_zero():
+                expected = slope[position, :] @ steps
+                changes[position, :] = expected + wrapped(changes[position, :] - expected, [True])
+        return M @ steps + changes
+
+    def h_changes(self, x: SX, steps: SX) -> SX:
+        """h(x + step) − h(x) for each column of `steps`."""
+        M, rest = self._separated(self._equations.h, [])
+        centre = self._at(rest, x)
+        changes = ca.horzcat(*(self._at(rest, point) - centre for point in self._moved(x, steps)))
+        return masked(M @ steps + wrapped(changes, self._equations.output_angles), self.present)
+
+    def _moved(self, x: SX, steps: SX) -> list[SX]:
+        return [self.retract(x, step) for step in ca.horzsplit(steps)]
+
+    def _separated(self, expression: SX, whole: list[int]) -> tuple[SX, SX]:
+        """The slope of the linear terms, in the tangent space, and the other terms. The rows `whole` stay so.
+
+        A small step is lost when it is added to a large coordinate, and the slope needs no such sum.
+        """
+        space, x = self.space, self._equations.x
+        rotations = {row for rows in space.quaternions for row in rows}
+        plain = [row for row in range(space.size) if row not in rotations]
+        slopes, rest = linear_part(expression, x, plain)
+        for row in whole:
+            slopes[row, :], rest[row] = SX(1, space.size), expression[row]
+        return slopes[:, space.tangent_rows], rest
 
     def residual(self, y: SX, predicted: SX) -> SX:
         """y − predicted, with angles wrapped."""

@@ -6,10 +6,13 @@ import numpy as np
 
 from ..arrays import Array
 from .batched import finite, relative, settled, solve, stacked, symmetrized
-from .lyapunov import DOUBLINGS
+from .lyapunov import DOUBLINGS, solve_lyapunov
 from .system import STABLE_BELOW, LinearSystem, Observer, spectral_radius
 
 _RESIDUAL = 1e-7
+_RESIDUAL_AT_WORST = 1e-5
+"""Rounding alone leaves this much of a P whose condition number is 1e13."""
+_NEWTON_STEPS = 12
 
 
 def filter_gain(P: Array, H: Array, R: Array) -> Array:
@@ -59,7 +62,21 @@ def _by_schur(F: Array, H: Array, Q: Array, R: Array) -> Array:
             P = solve_discrete_are(F.T, H.T, symmetrized(Q), symmetrized(R))
     except (np.linalg.LinAlgError, ValueError):
         return np.full(F.shape, np.nan)
-    return np.asarray(_verified(P[None], F[None], H[None], Q[None], R[None])[0])
+    return np.asarray(_refined(P[None], F[None], H[None], Q[None], R[None])[0])
+
+
+def _refined(P: Array, F: Array, H: Array, Q: Array, R: Array) -> Array:
+    """By Newton's method. For a very unstable plant, the Schur method gets only the first few digits of P."""
+    best, least = np.full(P.shape, np.nan), _RESIDUAL_AT_WORST
+    for _ in range(_NEWTON_STEPS):
+        change, closed = _residual(P, F, H, Q, R)
+        size = np.abs(relative(change, P)).max()
+        if size < least:
+            best, least = P, size
+        elif least < _RESIDUAL or not np.isfinite(size):
+            break
+        P = P + solve_lyapunov(closed, change)
+    return best
 
 
 def kalman_covariance(F: Array, H: Array, Q: Array, R: Array) -> Array:

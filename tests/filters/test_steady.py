@@ -89,3 +89,16 @@ def test_the_gramian_of_a_constant_system():
     A, C = np.array([[1, 1], [0, 1.0]]), np.array([[1, 0.0]])
     expected = np.linalg.eigvalsh(C.T @ C + A.T @ C.T @ C @ A)
     assert gramian_range(np.array([A] * 5), np.array([C] * 5), 2) == pytest.approx(expected)
+
+
+@np.errstate(all="ignore")
+def test_very_unstable_plants_are_solved_as_by_the_square_root_recursion():
+    """SciPy stabilises them too, but gets only the first digits of P."""
+    for seed in range(40):
+        A, Q, C = system(seed, 6, 1, 7.5)
+        root, noise = np.eye(6), np.linalg.cholesky(Q)
+        for _ in range(200):
+            array = np.block([[np.eye(1), C @ root, 0 * C], [0 * C.T, A @ root, noise]])
+            root = np.linalg.qr(array.T, mode="r").T[1:, 1:]
+        P = kalman_covariance(A[None], C[None], Q[None], np.ones((1, 1, 1)))[0]
+        assert np.trace(P) == pytest.approx(np.sum(root**2), rel=1e-4), seed
