@@ -1,15 +1,15 @@
 """All that is needed to build one tuning problem, as plain data that can be sent to a worker."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 
 from ..filters.errors import InputError
 from ..filters.kind import Filter, Kind
 from ..filters.registry import KINDS
+from .logs.recording import Recording
 from .metrics.catalog import SAMPLED, STEADY
 from .metrics.metric import Metric, SampledMetric, sampled
 from .scenarios.black_box import BlackBox
-from .scenarios.log import Logs
 from .spec.tuning import TuningSpec
 
 
@@ -58,7 +58,7 @@ class Blueprint:
     """Which of the study's filters."""
     constants: Mapping[str, float] = field(default_factory=dict)
     """In place of the study's, as at a point of a sweep."""
-    logs: Mapping[str, Logs] = field(default_factory=dict)
+    logs: Mapping[str, Sequence[Recording]] = field(default_factory=dict)
     """By scenario."""
     extensions: Extensions = field(default_factory=Extensions)
     seed: int = 0

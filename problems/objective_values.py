@@ -27,8 +27,13 @@ class Goal:
     scenarios: tuple[str, ...]
 
     def metrics(self, scores: Mapping[str, Scores]) -> MetricValues:
-        parts = [scores[name].metrics[self.objective.request] for name in self.scenarios]
+        parts = [self.within(scores[name]) for name in self.scenarios]
         return parts[0] if len(parts) == 1 else (worst_of if self.objective.worst else mean_of)(parts)
+
+    def within(self, scores: Scores) -> MetricValues:
+        """In one scenario."""
+        request = self.objective.request
+        return scores.worst[request] if self.objective.worst and scores.worst else scores.metrics[request]
 
 
 def parsed_goals(blueprint: Blueprint, errors: ErrorCollector) -> tuple[dict[str, Objective], list[Limit]]:
@@ -60,7 +65,10 @@ def parsed_objective(text: str, key: str, blueprint: Blueprint) -> Objective:
     errors = ErrorCollector()
     check_distinct(names, key, errors)
     if over and spec.model:
-        check_known(names, getattr(spec.model, over), over.removesuffix("s"), key, errors)
+        known, what = list(getattr(spec.model, over)), over.removesuffix("s")
+        if metric in sampled and sampled[metric].takes_definitions and spec.model.definitions:
+            known, what = [*known, *spec.model.definitions], "state or definition"
+        check_known(names, known, what, key, errors)
     errors.raise_any()
     return objective
 
@@ -98,7 +106,7 @@ class Assessment:
         for text, goal in self.goals.items():
             grade = np.maximum(grade, 2.0 * np.isnan(self.metrics[text].value) - 1)
             for name in goal.scenarios:
-                lacking = np.isnan(self.scores[name].metrics[goal.objective.request].value)
+                lacking = np.isnan(goal.within(self.scores[name]).value)
                 grade = np.maximum(grade, lacking * (1 + self.scores[name].distance))
         return grade
 
@@ -121,7 +129,7 @@ class Assessment:
             f"In {name} there is no {goal.objective.request}": self.scores[name].reason
             for goal in reversed(list(self.goals.values()))
             for name in goal.scenarios
-            if np.isnan(self.scores[name].metrics[goal.objective.request].value[design])
+            if np.isnan(goal.within(self.scores[name]).value[design])
         }
         found = list({(why := reason(design)): f"{what}: {why}." for what, reason in reasons.items()}.values())
         for limit in self.limits:

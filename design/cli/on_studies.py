@@ -4,7 +4,6 @@ import json
 from dataclasses import asdict
 
 from ...problems.blueprint import Extensions
-from ...problems.scenarios.log import LogScenario
 from ...reports.formatting import MISSING, assignments, number
 from ..runs import evaluating
 from ..search.progress import Messages
@@ -75,8 +74,4 @@ def _show_scenarios(definition: Definition) -> None:
     for spec in definition.spec.scenarios:
         size = f", {spec.runs:,} runs of {spec.steps:,} steps" if spec.kind == "simulation" else ""
         show(f"\nScenario {spec.name}: {spec.kind}{size}")
-        if isinstance(scenario := scenarios[spec.name], LogScenario):
-            for recording in filter(None, definition.logs[spec.name]):
-                show_table([line] for line in recording.summary)
-            held = scenario.spans["final"].last - scenario.spans["validation"].first
-            show(f"  Held back: {held:,} samples." if scenario.has_fresh_data else "  Nothing is held back.")
+        show_table([line] for line in scenarios[spec.name].summary())

@@ -20,7 +20,7 @@ class Deployment:
         self.name, self._tuning = definition.filter_names[case.filter], definition.tuning(case)
         self.values = self._tuning.rows(parameters)[0]
         self.constants = definition.spec.constants | dict(case.constants)
-        self.stamps = stamps_of(*(logs.search for logs in definition.logs.values()))
+        self.stamps = stamps_of(*definition.logs.values())
         """None unless it was tuned on time stamps, and so takes dt at each step."""
 
     def setup(self, other: Stamps | None = None) -> FilterSetup:

@@ -10,7 +10,6 @@ from filelock import FileLock, Timeout
 from ...filters.errors import ErrorCollector, InputError
 from ...problems.blueprint import Extensions
 from ...problems.logs import storage
-from ...problems.scenarios.log import Logs
 from ..studies.definition import Definition
 from ..studies.files import study_tables, study_text
 from ..studies.validation import checked_study
@@ -87,8 +86,8 @@ class Folder:
             for path in (self.checkpoint, self.results, self.design, self.front, self.report, *stale):
                 path.unlink(missing_ok=True)
         write_files({self.manifest: manifest.text()})
-        recordings = [recording for logs in definition.logs.values() for recording in filter(None, logs)]
-        stored = {self._log(storage.digest(recording)): storage.to_bytes(recording) for recording in recordings}
+        parts = [part for recordings in definition.logs.values() for part in storage.by_split(recordings)]
+        stored = {self._log(storage.digest(part)): storage.to_bytes(part) for part in parts}
         write_files({**stored, self.study: definition.text})
 
     def refuse_changes(self, definition: Definition, manifest: Manifest) -> None:
@@ -114,10 +113,11 @@ class Folder:
             raise InputError(*(f"{self.study}: {problem}" for problem in errors.found))
         logs = {}
         for name, digests in manifest.logs.items():
-            paths = [self._log(digest) for digest in digests]
-            logs[name] = Logs(
-                *(storage.from_bytes(each.read_bytes() if each.is_file() else b"", str(each)) for each in paths)
-            )
+            logs[name] = [
+                recording
+                for position, path in enumerate(map(self._log, digests))
+                for recording in storage.from_bytes(path.read_bytes() if path.is_file() else b"", str(path), position)
+            ]
         return Definition(spec, text, manifest.study, logs, extensions, manifest.seed, workers)
 
 
@@ -136,6 +136,6 @@ def manifest_of(definition: Definition, algorithm: object) -> Manifest:
         study=Path(definition.name).stem,
         seed=definition.seed,
         algorithm="NSGA-II" if algorithm is None else type(algorithm).__name__,
-        logs={name: [storage.digest(each) for each in filter(None, logs)] for name, logs in definition.logs.items()},
+        logs={name: [*map(storage.digest, storage.by_split(logs))] for name, logs in definition.logs.items()},
         extensions=extension_names(definition.extensions),
     )

@@ -1,6 +1,6 @@
 """A study that has been read, and the tuning problems in it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ...filters.errors import ErrorCollector, InputError, suggestion
 from ...problems import limits
 from ...problems.blueprint import Blueprint, Extensions
-from ...problems.scenarios.log import Logs
+from ...problems.logs.recording import Recording
 from ...problems.spec.filters import NamedFilter, named_filters
 from ...problems.tuning import Tuning
 from .schema import StudySpec
@@ -32,7 +32,7 @@ class Definition:
     """The study as TOML."""
     name: str
     """How messages refer to it."""
-    logs: Mapping[str, Logs]
+    logs: Mapping[str, Sequence[Recording]]
     extensions: Extensions
     seed: int
     workers: int | None = None

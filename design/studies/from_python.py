@@ -1,5 +1,6 @@
 """Tables that hold Python objects, made into the plain ones of a study file."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path, PurePath
 from typing import Any
@@ -68,7 +69,7 @@ def _with_expressions(model: dict[str, Any], known: list[str]) -> dict[str, Any]
 
 
 def _plain(value: Any, key: str, frames: dict[str, pd.DataFrame]) -> Any:
-    if isinstance(value, pd.DataFrame) and key.endswith(".file"):
+    if isinstance(value, pd.DataFrame) and re.search(r"(\.file|recordings(\[\d+\])?)$", key):
         label = next((name for name, frame in frames.items() if frame is value), f"DataFrame {len(frames) + 1}")
         frames[label] = value
         return label

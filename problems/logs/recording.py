@@ -1,8 +1,11 @@
 """A log as the filter sees it: one row for each sample."""
 
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 from ...filters.arrays import Array
+
+Split: TypeAlias = Literal["search", "validation", "final"]
 
 
 @dataclass(frozen=True)
@@ -10,6 +13,7 @@ class Channels:
     """The model's names, which the columns of a log are mapped to."""
 
     states: tuple[str, ...]
+    """What may have truth: the states, then definitions."""
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
     angles: tuple[str, ...] = ()
@@ -33,3 +37,19 @@ class Recording:
     summary: tuple[str, ...] = ()
     """What was read, a line each: files, rows, rates, gaps and the missing share."""
     warnings: tuple[str, ...] = ()
+    scored: Array | None = None
+    """(samples,) booleans from `score_when`; None if all are scored."""
+    origin: str = ""
+    """The file or folder, if it is one of a scenario's `recordings`."""
+    track: str = ""
+    """Its value in the column `track`, if there is one."""
+    split: Split = "search"
+    """Where the study names it. A holdout is taken from the search data later."""
+
+    def __len__(self) -> int:
+        return len(self.outputs)
+
+    @property
+    def name(self) -> str:
+        """Empty for a scenario's only log."""
+        return ", ".join(filter(None, [self.origin, self.track and f"track {self.track}"]))

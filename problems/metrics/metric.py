@@ -40,6 +40,10 @@ class SampledMetric:
     """With "log distance", the figure is abs(log(·)) of what `measure` gives."""
     signed: bool = False
     shown: Literal["always", "with a gate", "on request"] = "always"
+    needs_key: Literal["outages", "horizon"] | None = None
+    """The key of the scenario whose prediction errors it sees in place of the innovations."""
+    takes_definitions: bool = False
+    """Definitions may stand in its brackets. They follow the states in truth, estimate and error."""
 
 
 @dataclass(frozen=True)

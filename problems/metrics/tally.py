@@ -12,8 +12,9 @@ from ...filters.arrays import Array
 class Tally:
     """Metrics that ask for the same sum share it."""
 
-    def __init__(self, scored: SX, settled_below: SX | None) -> None:
-        self.scored, self.settled_below = scored, settled_below
+    def __init__(self, past_skip: SX, wanted: SX, settled_below: SX | None) -> None:
+        """Only samples at which `wanted` is 1 add to the slots."""
+        self.scored, self._wanted, self.settled_below = ca.if_else(wanted, past_skip, 0), wanted, settled_below
         self.slots: list[tuple[SX, SX]] = []
         """Each symbol and its next value. They start at 0, and are cleared where scoring starts."""
         self.peaks: list[bool] = []
@@ -32,8 +33,8 @@ class Tally:
         for slot, known in enumerate(self._terms):
             if self.peaks[slot] == peak and ca.is_equal(known, term, 3):
                 return slot
-        symbol = SX.sym("slot")
-        self.slots.append((symbol, ca.fmax(symbol, term) if peak else symbol + term))
+        symbol, share = SX.sym("slot"), ca.if_else(self._wanted, term, 0)
+        self.slots.append((symbol, ca.fmax(symbol, share) if peak else symbol + share))
         self.peaks.append(peak)
         self._terms.append(term)
         return len(self.slots) - 1
@@ -64,6 +65,20 @@ class Totals:
         sums, peaks = self.slots.sum(axis=-1, keepdims=True), self.slots.max(axis=-1, keepdims=True)
         survived, counted = (each.sum(axis=-1, keepdims=True) for each in (self.survived, self.counted))
         return Totals(np.where(self.peaks[:, None, None], peaks, sums), self.peaks, survived, counted)
+
+    def regrouped(self, batches: Array, count: int) -> "Totals":
+        """With each batch put into the one of `count` new ones that `batches` gives for it."""
+        order = np.argsort(batches, kind="stable")
+        targets, firsts = np.unique(batches[order], return_index=True)
+
+        def gathered(table: Array, how: np.ufunc) -> Array:
+            result = np.zeros((*table.shape[:-1], count))
+            result[..., targets] = how.reduceat(table if count == 1 else table[..., order], firsts, axis=-1)
+            return result
+
+        slots = gathered(self.slots, np.add)
+        slots[self.peaks] = gathered(self.slots[self.peaks], np.maximum)
+        return Totals(slots, self.peaks, gathered(self.survived, np.add), gathered(self.counted, np.add))
 
     def without_each(self) -> "Totals":
         """For each batch, the sums over all the others."""

@@ -46,6 +46,16 @@ def metric_values(metric: SampledMetric, finish: Finish, totals: Totals, *, inte
     return _log_distance(figures) if metric.interval == "log distance" else figures
 
 
+def values_of_each(metric: SampledMetric, finish: Finish, totals: Totals) -> Array:
+    """(designs, batches): the value of each batch by itself."""
+    values = finish(totals)
+    if metric.interval == "wilson":
+        return values
+    return np.where(
+        totals.survived > 0, np.abs(np.log(values)) if metric.interval == "log distance" else values, np.nan
+    )
+
+
 def _jackknife(without_each: Array, filled: Array) -> Array:
     """The half-width, from the figures that leave out one batch each."""
     from scipy.special import stdtrit

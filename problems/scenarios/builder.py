@@ -21,8 +21,8 @@ from ..symbolic.world import World
 from .black_box import BlackBoxScenario
 from .kernel_inputs import stamps_of
 from .log import LogScenario
-from .sampled import Scoring
 from .scenario import Scenario
+from .scoring import Scoring
 from .simulation import Simulation
 from .steady import SteadyScenario
 
@@ -99,8 +99,8 @@ class Builder:
         )
         if spec.kind == "log":
             logs = blueprint.logs.get(spec.name)
-            setup = self.setup(values, stamps_of(*filter(None, logs or ())))
-            scoring = Scoring(spec, key, setup)
+            setup = self.setup(values, stamps_of(logs or ()))
+            scoring = Scoring.of(spec, key, setup.context)
             if logs is None:
                 raise InputError()
             return lambda: LogScenario(spec, key, logs, setup, scoring, metrics, workers)
@@ -110,7 +110,7 @@ class Builder:
         setup = self.setup(values, None)
         if plant is None:
             return lambda: SteadyScenario(setup, world)
-        scoring = Scoring(spec, key, setup)
+        scoring = Scoring.of(spec, key, setup.context)
         return lambda: Simulation(setup, plant, scoring, metrics, workers, blueprint.seed)
 
 

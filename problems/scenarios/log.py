@@ -1,8 +1,6 @@
-"""A filter over a recording. The designs fill the lanes, since there is one run."""
+"""A filter over recordings. It starts anew in each, and one kernel serves them all."""
 
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -11,38 +9,27 @@ from ...filters.errors import InputError
 from ..compiler.program import Program, program_for
 from ..compiler.recursion import Recursion
 from ..compiler.settling import settling_program
+from ..logs.many import condensed, listed
 from ..logs.recording import Recording
-from ..metrics.metric import SampledMetric
-from ..metrics.tally import Totals
+from ..metrics.metric import Request, SampledMetric
 from ..spec.scenarios import ScenarioSpec
 from ..symbolic.filter_setup import FilterSetup
-from .kernel_inputs import KernelInputs, clock_warnings
-from .sampled import Kernel, SampledScenario, Scoring
-from .scenario import Data
-from .source import Source
-from .threads import in_order, slices
+from .clock_checks import clock_warnings
+from .kernel_inputs import KernelInputs
+from .passes import Pass
+from .sampled import Kernel, Pooled, SampledScenario
+from .scenario import Data, RecordingValues
+from .scoring import Scoring
+from .split import DataSplit
 
-_PARTS = 16
-"""Consecutive parts of the scored samples, whose scatter gives the interval."""
-_SHORTEST_PART = 4
-# Below this many steps, handing work to a thread costs more than it saves.
-_WORTH_THREADS = 100_000
 _WORTH_SETTLING = 4_000
+_DESCRIBED = 3
+_TITLES: dict[Data, str] = {"search": "Search", "validation": "Validation", "final": "Test"}
 
 
-class Logs(NamedTuple):
-    """What a log scenario has read."""
-
-    search: Recording
-    validation: Recording | None = None
-
-
-class Span(NamedTuple):
-    """The filter runs from the start of the recording, and is scored from `first` to before `last`."""
-
-    inputs: KernelInputs
-    first: int
-    last: int
+def recording_warnings(recordings: Sequence[Recording], setup: FilterSetup, scenario: str) -> list[str]:
+    read = condensed((each.origin, warning) for each in recordings for warning in each.warnings)
+    return [*read, *clock_warnings(recordings, setup, scenario)]
 
 
 class LogScenario(SampledScenario):
@@ -50,72 +37,111 @@ class LogScenario(SampledScenario):
         self,
         spec: ScenarioSpec,
         key: str,
-        logs: Logs,
+        recordings: Sequence[Recording],
         setup: FilterSetup,
         scoring: Scoring,
         metrics: Mapping[str, SampledMetric],
         workers: int,
     ) -> None:
         super().__init__(spec.name, setup, scoring, metrics, workers)
-        for recording in filter(None, logs):
-            self.warnings |= dict.fromkeys([*recording.warnings, *clock_warnings(recording, setup, spec.name)])
-        inputs = KernelInputs(logs.search, setup)
-        seen = inputs.length - round((spec.holdout or 0) * inputs.length)
-        if spec.skip >= seen:
-            raise InputError(f"{key}.skip: it leaves none of the {seen:,} samples to score. Lower it.")
-        self.spans: dict[Data, Span] = dict.fromkeys(("search", "validation", "final"), Span(inputs, spec.skip, seen))
-        self.has_fresh_data = bool(spec.holdout or logs.validation)
-        if self.has_fresh_data:
-            other = KernelInputs(logs.validation, setup) if logs.validation else inputs
-            first = spec.skip if logs.validation else seen
-            if other.length - first < 2:
-                place = "validation_logs" if logs.validation else "holdout"
-                raise InputError(f"{key}.{place}: fewer than two samples are held back. Hold back more.")
-            middle = (first + other.length + 1) // 2
-            self.spans |= {
-                "validation": Span(other, first, middle),
-                "final": Span(other, middle, other.length),
-            }
-        known = [np.isfinite(values).any() for values in logs.search.truth[spec.skip : seen].T]
-        self.with_truth = [name for name, there in zip(self.with_truth, known, strict=True) if there]
+        split = DataSplit(spec, key, recordings)
+        self.recordings, self.spans, self._inputs = recordings, split.spans, KernelInputs(recordings, self.graph)
+        self.warnings |= dict.fromkeys([*recording_warnings(recordings, setup, spec.name), *split.warnings])
+        self.source, search = self._inputs.source, self.spans["search"]
+        self.has_fresh_data = self.spans["final"] is not search
+        self._passes: dict[Data, Pass] = {
+            data: Pass(spans, split, self._inputs, workers)
+            for data, spans in self.spans.items()
+            if data == "search" or spans is not search
+        }
+        """For the data that has samples of its own."""
+        self._lengths = {data: max(span.last for span in spans) for data, spans in self.spans.items()}
+        truth = np.concatenate([np.isfinite(recordings[index].truth[first:last]) for index, first, last in search])
+        self.truth_names = spec.truth_names(setup.context.model)
+        self.with_truth = [name for name, known in zip(self.truth_names, truth.T, strict=True) if known.any()]
+        self._check_outages(key)
+
+    def _check_outages(self, key: str) -> None:
+        stamps = [self.recordings[index].nanoseconds for index, _, _ in self.spans["search"]]
+        if (outages := self.scoring.outages) and stamps[0] is not None:
+            pairs = zip(stamps, self.spans["search"], strict=True)
+            longest = max(int(each[span.last - 1] - each[0]) for each, span in pairs if each is not None) / 1e9
+            if outages.first > longest:
+                raise InputError(
+                    f"{key}.outages.start: the first outage is at {outages.first:g} s, but the search data ends after "
+                    f"{longest:g} s. Count the seconds from the first sample of a recording."
+                )
+
+    def summary(self) -> list[str]:
+        described = [each.summary for each in self.recordings if each.summary]
+        lines = [line for summary in described[:_DESCRIBED] for line in summary]
+        if len(described) > _DESCRIBED:
+            lines.append(f"… and {len(described) - _DESCRIBED:,} more recordings.")
+        if not self.has_fresh_data and len(self.recordings) == 1:
+            return [*lines, "There is no validation or test data."]
+        for data, title in _TITLES.items():
+            spans = self.spans[data]
+            if data not in self._passes:
+                lines.append(f"{title} data: none. The search data is used in its place.")
+                continue
+            size = f"{sum(span.last - span.first for span in spans):,} samples"
+            if self.recordings[0].name:
+                files = list(dict.fromkeys(self.recordings[span.recording].origin for span in spans))
+                what = "track" if self.recordings[0].track else "recording"
+                size += f" of {len(spans):,} {what}{'s' * (len(spans) > 1)}" + (
+                    f" ({listed(files)})" if files[0] else ""
+                )
+            lines.append(f"{title} data: {size}.")
+        return lines
 
     def compiled(self, recursion: Recursion) -> Program:
-        return (settling_program if self.length("search") >= _WORTH_SETTLING else program_for)(recursion)
-
-    def source(self, data: Data) -> Source:
-        return self.spans[data].inputs.source
+        search = self.spans["search"]
+        long = not self._inputs.side_by_side and sum(span.last for span in search) >= _WORTH_SETTLING * len(search)
+        return (settling_program if long else program_for)(recursion)
 
     def length(self, data: Data) -> int:
-        return self.spans[data].last
+        return self._lengths[data]
 
-    def traced_parts(self) -> list[tuple[int, Data]]:
-        search, validation, final = self.spans.values()
-        if not self.has_fresh_data:
-            return [(0, "search")]
-        if search.inputs is not validation.inputs:
-            return [(0, "validation"), (final.first, "final")]
-        return [(0, "search"), (validation.first, "validation"), (final.first, "final")]
+    def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> Pooled:
+        return self._passes.get(data, self._passes["search"]).pooled(kernel, designs, intervals=intervals)
 
-    def traced_data(self, runs: int) -> Iterator[tuple[Array, Array]]:
-        inputs = self.spans["validation"].inputs
-        yield inputs.shared, inputs.per_run
+    def where_diverged(self, kernel: Kernel, design: Array, data: Data) -> str:
+        if len(self.recordings) == 1:
+            return ""
+        spans, parts = self.spans[data], self._passes.get(data, self._passes["search"]).each(kernel, design[None])
+        found = sorted(members[each] for members, _, failed_at in parts for each in np.flatnonzero(failed_at))
+        return listed([name for each in found if (name := self.recordings[spans[each].recording].name)])
 
-    def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> tuple[Totals, Array]:
-        inputs, first, last = self.spans[data]
-        parts = min(_PARTS, max(1, (last - first) // _SHORTEST_PART)) if intervals else 1
-        edges, slots = np.linspace(first, last, parts + 1).round().astype(int), len(kernel.peaks)
+    @np.errstate(all="ignore")
+    def by_recording(self, values: Array, requests: Sequence[Request]) -> RecordingValues | None:
+        if not self.recordings[0].name:
+            return None
+        kernel, designs = self._kernel(tuple(requests)), self.graph.designs(values)
+        rows = [(data, span) for data in self._passes for span in self.spans[data]]
+        table = np.empty((len(requests), len(designs), len(rows)))
+        diverged, offset = np.empty(table.shape[1:], bool), 0
+        for data, each in self._passes.items():
+            for members, totals, failed_at in each.each(kernel, designs):
+                columns = offset + np.array(members)
+                table[..., columns], diverged[:, columns] = kernel.values_of_each(totals), failed_at > 0
+            offset += len(self.spans[data])
+        return RecordingValues(
+            indices=[span.recording for _, span in rows],
+            names=[self.recordings[span.recording].name for _, span in rows],
+            data=[data for data, _ in rows],
+            samples=[span.last - span.first for _, span in rows],
+            metrics=dict(zip(requests, np.where(np.isfinite(table), table, np.nan), strict=True)),
+            diverged=diverged,
+        )
 
-        def through(rows: slice) -> Array:
-            batch, results = kernel.program.start(designs[rows], inputs.shared, inputs.per_run), []
-            for start, end in pairwise([0, *edges]):
-                batch.clear(slots)
-                batch.advance(inputs.shared[start:end], inputs.per_run[start:end])
-                results.append(batch.results())
-            return np.concatenate(results[1:], axis=2)
+    def traced_parts(self, recording: int | None) -> list[tuple[int, Data]]:
+        index = self._traced(recording)
+        parts = [(span.first, data) for data in self._passes for span in self.spans[data] if span.recording == index]
+        return [(0, parts[0][1]), *parts[1:]] if parts else [(0, self.recordings[index].split)]
 
-        workers = self.workers if last * len(designs) >= _WORTH_THREADS else 1
-        results = np.concatenate(list(in_order(through, slices(len(designs), workers), workers)), axis=1)
-        failed_at = results[slots, :, -1]
-        counted = np.tile(np.diff(edges) / (last - first), (len(designs), 1))
-        survived = counted * (failed_at == 0)[:, None]
-        return Totals(np.where(survived, results[:slots], 0), kernel.peaks, survived, counted), failed_at
+    def traced_data(self, runs: int, recording: int | None) -> Iterator[tuple[Array, Array]]:
+        yield self._inputs.tables([self._traced(recording)])
+
+    def _traced(self, recording: int | None) -> int:
+        """By default the first of the validation data."""
+        return self.spans["validation"][0].recording if recording is None else recording

@@ -4,73 +4,103 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from casadi import SX
 
 from ...filters.arrays import Array
 from ..compiler.program import Program, program_for
 from ..compiler.recursion import Recursion, column
 from ..metrics.metric import Finish, Request, SampledMetric
+from ..metrics.sample import Sample
 from ..metrics.tally import Tally, Totals
-from ..metrics.values import metric_values
-from ..spec.scenarios import ScenarioSpec
-from ..symbolic.conditions import POSITIVE
+from ..metrics.values import MetricValues, metric_values, values_of_each
 from ..symbolic.filter_setup import FilterSetup
 from ..symbolic.graph import FilterGraph
 from .existence import why_no_steady_state
 from .scenario import Data, Scenario, Scores, Timeline
+from .scoring import Scoring
 from .source import Assembly, Probe, Source
-
-
-class Scoring:
-    """The keys that say how a run is judged."""
-
-    def __init__(self, spec: ScenarioSpec, key: str, setup: FilterSetup) -> None:
-        self.skip, read = spec.skip, setup.context.fixed.number
-        self.diverged_above, self.settled_below = (
-            None if (value := getattr(spec, name)) is None else read(value, f"{key}.{name}", POSITIVE)
-            for name in ("diverged_above", "settled_below")
-        )
 
 
 @dataclass(frozen=True)
 class Kernel:
     program: Program
     peaks: Array
+    metrics: list[SampledMetric]
     finishes: list[Finish]
+
+    @property
+    def rates(self) -> list[bool]:
+        """Which metrics have a value for a run that diverged."""
+        return [metric.interval == "wilson" for metric in self.metrics]
+
+    def values_of_each(self, totals: Totals) -> Array:
+        """(metrics, designs, batches)"""
+        return np.array([values_of_each(*each, totals) for each in zip(self.metrics, self.finishes, strict=True)])
+
+
+class Pooled(NamedTuple):
+    """What a kernel has gathered over runs or recordings."""
+
+    totals: Totals
+    failed_at: Array
+    """For each design, the last sample at which a run diverged."""
+    worst: Array | None = None
+    """(metrics, designs): the largest value of any recording, where there are several; inf if one diverged."""
+
+    def joined(self, other: "Pooled") -> "Pooled":
+        worst = None if self.worst is None or other.worst is None else np.fmax(self.worst, other.worst)
+        return Pooled(self.totals + other.totals, np.maximum(self.failed_at, other.failed_at), worst)
 
 
 class SampledScenario(Scenario):
+    source: Source
+
     def __init__(
         self, name: str, setup: FilterSetup, scoring: Scoring, metrics: Mapping[str, SampledMetric], workers: int
     ) -> None:
         super().__init__(name)
         self.setup, self.scoring, self.metrics, self.workers = setup, scoring, metrics, workers
         self.graph = FilterGraph(setup)
-        self.with_truth = list(setup.context.model.states)
-        self._kernels: dict[tuple[int, tuple[Request, ...]], Kernel] = {}
-
-    @abstractmethod
-    def source(self, data: Data) -> Source: ...
+        self.truth_names = list(setup.context.model.states)
+        """The rows of the source's truth."""
+        self.with_truth = list(self.truth_names)
+        """Those of them that the search data has."""
+        self._kernels: dict[tuple[Request, ...], Kernel] = {}
 
     @abstractmethod
     def length(self, data: Data) -> int:
-        """The samples that a run takes in."""
+        """The samples that the longest run takes in."""
 
     @abstractmethod
-    def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> tuple[Totals, Array]:
-        """The totals, and for each design the last sample at which a run diverged."""
+    def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> Pooled: ...
 
     @abstractmethod
-    def traced_data(self, runs: int) -> Iterable[tuple[Array, Array]]:
-        """Chunks of (shared, own) for `source("validation")`."""
+    def traced_data(self, runs: int, recording: int | None) -> Iterable[tuple[Array, Array]]:
+        """Chunks of (shared, per run); by default of the validation data."""
 
-    def traced_parts(self) -> list[tuple[int, Data]]:
+    def traced_parts(self, recording: int | None) -> list[tuple[int, Data]]:
         return [(0, "validation")]
 
-    def timeline(self) -> Timeline:
+    def timeline(self, recording: int | None = None) -> Timeline:
         context = self.setup.context
-        return Timeline(self.traced_parts(), in_seconds=bool(context.stamps) or context.model.dt != 1)
+        return Timeline(self.traced_parts(recording), in_seconds=bool(context.stamps) or context.model.dt != 1)
+
+    def where_diverged(self, kernel: Kernel, design: Array, data: Data) -> str:
+        """The names of those recordings, if they have any."""
+        return ""
+
+    def has_truth(self, name: str) -> bool:
+        return name in self.with_truth
+
+    def true_definition(self, name: str) -> tuple[SX, SX]:
+        """Its true value at a sample, and whether that is known."""
+        if name not in self.truth_names:
+            return SX(0), SX(0)
+        row = self.truth_names.index(name)
+        return self.source.truth[row], self.source.known[row]
 
     def compiled(self, recursion: Recursion) -> Program:
         return program_for(recursion)
@@ -78,8 +108,13 @@ class SampledScenario(Scenario):
     def refusal(self, request: Request) -> str | None:
         if (metric := self.metrics.get(request.metric)) is None:
             return f"{request.metric} needs a steady_state scenario"
-        lacking = [name for name in request.names if name not in self.with_truth]
-        if metric.needs_truth and (lacking or not self.with_truth):
+        if metric.needs_key and not getattr(self.scoring, metric.needs_key):
+            return f"{request.metric} needs the key `{metric.needs_key}`: add it to the scenario"
+        if metric.needs_key == "outages" and self.scoring.outages:
+            kept = [name for name in request.names if name not in (self.scoring.outages.outputs or ())]
+            return f"{', '.join(kept)} is never withheld: add it to `outages.outputs`" if kept else None
+        lacking = [name for name in request.names if not self.has_truth(name)]
+        if metric.needs_truth and (lacking or not self._names(request)):
             what = f"the truth of {', '.join(lacking)}" if lacking else "truth"
             return f"{request.metric} needs {what}: map it under `truth`, or use a metric without, such as nll"
         return None
@@ -91,60 +126,72 @@ class SampledScenario(Scenario):
             requests[1:1] = [Request("rmse", (name,)) for name in self.with_truth]
         return [request for request in requests if not self.refusal(request)]
 
+    @np.errstate(all="ignore")
     def score(self, values: Array, requests: Sequence[Request], data: Data, *, intervals: bool) -> Scores:
-        kernel = self._kernel(tuple(requests), self.source(data))
-        totals, failed_at = self.run(kernel, self.graph.designs(values), data, intervals=intervals)
-        figures = {
-            request: metric_values(self.metrics[request.metric], finish, totals, intervals=intervals)
-            for request, finish in zip(requests, kernel.finishes, strict=True)
+        kernel, designs = self._kernel(tuple(requests)), self.graph.designs(values)
+        totals, failed_at, largest = self.run(kernel, designs, data, intervals=intervals)
+        pooled = {
+            request: metric_values(metric, finish, totals, intervals=intervals)
+            for request, metric, finish in zip(requests, kernel.metrics, kernel.finishes, strict=True)
+        }
+        worst = {
+            request: MetricValues.bare(np.where(np.isnan(pooled[request].value), np.nan, each))
+            for request, each in zip(requests, () if largest is None else largest, strict=False)
         }
 
         def reason(design: int) -> str:
-            if totals.survived[design].any():
-                return "a covariance of the filter is singular, or no sample is left to score"
             if not totals.counted[design].any():
                 return "the plant blew up in every run"
-            steady = why_no_steady_state(self.setup, values[design]) if self.setup.starts_steady else None
-            return steady or f"no run survived: the filter diverged by sample {failed_at[design]:,.0f}"
+            names = self.where_diverged(kernel, designs[design], data) if failed_at[design] else ""
+            if totals.survived[design].any() and not names:
+                return "a covariance of the filter is singular, or no sample is left to score"
+            if self.setup.starts_steady and (steady := why_no_steady_state(self.setup, values[design])):
+                return steady
+            if names:
+                return f"the filter diverged in {names}"
+            return f"the filter diverged in every run, by sample {failed_at[design]:,.0f}"
 
-        return Scores(figures, 1 - failed_at / (self.length(data) + 1), reason, totals.survived.sum(axis=1))
+        return Scores(pooled, 1 - failed_at / (self.length(data) + 1), reason, totals.survived.sum(axis=1), worst)
 
-    def trace(self, values: Array, probe: Probe, runs: int = 1, enough: float = math.inf) -> dict[str, Array]:
+    def trace(
+        self, values: Array, probe: Probe, runs: int = 1, enough: float = math.inf, *, recording: int | None = None
+    ) -> dict[str, Array]:
         """(samples, runs, size) of each probed signal for one design, and under "diverged" (samples, runs).
 
         It ends with the chunk that has `enough` samples.
         """
-        assembly = self._assembly(self.source("validation"))
-        probed = probe(assembly.sample)
-        program = program_for(assembly.tracing(column(*probed.values())))
-        design, batch, chunks = self.graph.designs(values[None]), None, []
-        for shared, per_run in self.traced_data(runs):
-            batch = batch or program.start(design, shared, per_run)
-            chunks.append(batch.advance(shared, per_run))
-            if (enough := enough - len(per_run)) <= 0:
-                break
-        table = chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
-        *parts, failed_at = np.split(table, np.cumsum([each.numel() for each in probed.values()]), axis=2)
-        return dict(zip(probed, parts, strict=True)) | {"diverged": failed_at[..., 0] > 0}
+        tracer = Assembly(self.graph, self.source, self.scoring).tracer(probe)
+        return tracer.signals(tracer.table(self.graph.designs(values[None]), self.traced_data(runs, recording), enough))
 
-    def _assembly(self, source: Source) -> Assembly:
-        return Assembly(self.graph, source, self.scoring.skip, self.scoring.diverged_above)
-
-    def _kernel(self, requests: tuple[Request, ...], source: Source) -> Kernel:
-        if (key := (id(source), requests)) not in self._kernels:
-            assembly, tally = (
-                self._assembly(source),
-                Tally(source.number > self.scoring.skip, self.scoring.settled_below),
-            )
+    def _kernel(self, requests: tuple[Request, ...]) -> Kernel:
+        if requests not in self._kernels:
+            source, scoring = self.source, self.scoring
+            assembly = Assembly(self.graph, source, scoring)
+            tally = Tally(source.number > scoring.skip, source.scored, scoring.settled_below)
+            metrics = [self.metrics[request.metric] for request in requests]
             finishes = [
-                self.metrics[request.metric].measure(assembly.sample, self._rows(request), tally)
-                for request in requests
+                metric.measure(*self._seen_by(request, assembly), tally)
+                for request, metric in zip(requests, metrics, strict=True)
             ]
             program = self.compiled(assembly.scoring(tally))
-            self._kernels[key] = Kernel(program, np.array(tally.peaks, dtype=bool), finishes)
-        return self._kernels[key]
+            self._kernels[requests] = Kernel(program, np.array(tally.peaks, dtype=bool), metrics, finishes)
+        return self._kernels[requests]
 
-    def _rows(self, request: Request) -> list[int]:
+    def _names(self, request: Request) -> Sequence[str]:
+        """What a request covers. Without brackets, definitions count only if no state has truth."""
         metric, model = self.metrics[request.metric], self.setup.context.model
-        names = model.outputs if metric.over == "outputs" else model.states
-        return [names.index(name) for name in request.names or (self.with_truth if metric.needs_truth else names)]
+        if request.names or not metric.needs_truth:
+            return request.names or (model.outputs if metric.over == "outputs" else model.states)
+        states = [name for name in self.with_truth if name in model.states]
+        return states or (self.with_truth if metric.takes_definitions else [])
+
+    def _seen_by(self, request: Request, assembly: Assembly) -> tuple[Sample, list[int]]:
+        """The sample as the metric takes it, and the rows that the request covers."""
+        metric, model, names = self.metrics[request.metric], self.setup.context.model, self._names(request)
+        sample, rows = assembly.sample, model.outputs if metric.over == "outputs" else model.states
+        if metric.needs_key:
+            sample = assembly.during_outages if metric.needs_key == "outages" else assembly.ahead
+        if definitions := [name for name in names if name not in rows]:
+            truth, known = zip(*map(self.true_definition, definitions), strict=True)
+            sample, rows = assembly.with_definitions(definitions, column(*truth), column(*known)), [*rows, *definitions]
+        return sample, [rows.index(name) for name in names]

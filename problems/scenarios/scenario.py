@@ -2,15 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from ...filters.arrays import Array
+from ..logs.recording import Split
 from ..metrics.metric import Request
 from ..metrics.values import MetricValues
 from .source import Probe
 
-Data: TypeAlias = Literal["search", "validation", "final"]
+Data: TypeAlias = Split
 """What the search sees; what scores its front; and what is left to score the chosen design."""
 
 
@@ -23,6 +24,23 @@ class Scores:
     """Why that design has none."""
     runs: Array | None = None
     """For each design, how many runs or recordings a metric such as nll is the mean over."""
+    worst: dict[Request, MetricValues] = field(default_factory=dict)
+    """The value of the worst recording, where there are several."""
+
+
+@dataclass(frozen=True)
+class RecordingValues:
+    """A row for each recording. One that is cut into validation and test data has two."""
+
+    indices: list[int]
+    """What `Scenario.trace` and `Scenario.timeline` know them by."""
+    names: list[str]
+    data: list[Data]
+    samples: list[int]
+    metrics: dict[Request, Array]
+    """(designs, rows), with NaN where there is no value."""
+    diverged: Array
+    """(designs, rows)"""
 
 
 @dataclass(frozen=True)
@@ -61,11 +79,19 @@ class Scenario(ABC):
         """With the corners of its metrics rounded off, as far as it can, to guide a local search."""
         return self
 
-    def timeline(self) -> Timeline | None:
+    def summary(self) -> list[str]:
+        """What it has read and how that is split, a line each."""
+        return []
+
+    def by_recording(self, values: Array, requests: Sequence[Request]) -> RecordingValues | None:
+        """For rows of parameter values, over all its data. None unless it has `recordings` or tracks."""
+        return None
+
+    def timeline(self, recording: int | None = None) -> Timeline | None:
         """None if it has no samples to trace."""
         return None
 
-    def trace(self, values: Array, probe: Probe) -> dict[str, Array]:
+    def trace(self, values: Array, probe: Probe, *, recording: int | None = None) -> dict[str, Array]:
         """(samples, runs, size) of each probed signal for one design, and under "diverged" (samples, runs)."""
         raise NotImplementedError(f"{self.name} has no timeline")
 

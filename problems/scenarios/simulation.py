@@ -4,17 +4,20 @@ from collections.abc import Iterator, Mapping
 from itertools import islice, product
 
 import numpy as np
+from casadi import SX
 
 from ...filters.arrays import Array
 from ...filters.errors import InputError
+from ..compiler.recursion import column
 from ..metrics.metric import Request, SampledMetric
 from ..metrics.tally import Totals
+from ..symbolic.calculus import replaced
 from ..symbolic.filter_setup import FilterSetup
 from ..symbolic.plant import Plant
 from .runs import GROUP, Runs
-from .sampled import Kernel, SampledScenario, Scoring
+from .sampled import Kernel, Pooled, SampledScenario
 from .scenario import Data
-from .source import Source
+from .scoring import Scoring
 from .threads import in_order, slices
 
 _MOST_DESIGNS_AT_ONCE = 128
@@ -35,30 +38,39 @@ class Simulation(SampledScenario):
     ) -> None:
         super().__init__(plant.world.scenario.name, setup, scoring, metrics, workers)
         self.world, self.runs = plant.world, Runs(plant, setup.context.dt, seed)
+        self.source = self.runs.source
 
-    def source(self, data: Data) -> Source:
-        return self.runs.source
+    def has_truth(self, name: str) -> bool:
+        return True
+
+    def true_definition(self, name: str) -> tuple[SX, SX]:
+        """From the world's own constants and the true state."""
+        context, feed = self.world.context, self.source.feed
+        value = context.of_state_at_sample.scope.read(name)
+        return replaced(value, column(context.x, context.u, context.t), column(self.source.truth, feed.u, feed.t)), SX(
+            1
+        )
 
     def length(self, data: Data) -> int:
         return self.world.scenario.steps
 
-    def traced_data(self, runs: int) -> Iterator[tuple[Array, Array]]:
+    def traced_data(self, runs: int, recording: int | None) -> Iterator[tuple[Array, Array]]:
         for chunk in islice(self.runs.chunks("validation", 0), _TRACED_CHUNKS):
             yield chunk.shared, chunk.per_run[:, :runs]
 
-    def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> tuple[Totals, Array]:
+    def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> Pooled:
         groups = self._by_group(kernel, designs, data)
         totals, latest = next(groups)
         for more, failed_at in groups:
             totals, latest = totals + more, np.maximum(latest, failed_at)
         if not self.runs.depends_on_design:
             self._note_lost_runs(int(totals.counted[0].sum()), data)
-        return totals, latest
+        return Pooled(totals, latest)
 
     @np.errstate(all="ignore")
     def by_run(self, values: Array, request: Request, data: Data) -> Array:
         """(designs, runs): the metric of each run by itself, and NaN for one that did not survive."""
-        kernel = self._kernel((request,), self.source(data))
+        kernel = self._kernel((request,))
         groups = self._by_group(kernel, self.graph.designs(values), data)
         parts = [np.where(totals.survived, kernel.finishes[0](totals), np.nan) for totals, _ in groups]
         return np.hstack(parts)[:, : self.runs.count(data)]

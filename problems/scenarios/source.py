@@ -1,18 +1,23 @@
 """A filter joined to what feeds it, as a recursion that scores or traces it."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import casadi as ca
 from casadi import SX
 
 from ...filters.algebra import masked, wrapped
+from ..compiler.program import program_for
 from ..compiler.recursion import Recursion, column
 from ..metrics.sample import Sample
 from ..metrics.tally import Tally
 from ..symbolic.calculus import replaced
 from ..symbolic.graph import Feed, FilterGraph
+from .prediction import predicted_ahead, with_outages
+from .scoring import Scoring
+from .tracer import Tracer
 
 Probe = Callable[[Sample], Mapping[str, SX]]
 """Picks what a trace records."""
@@ -25,6 +30,7 @@ class Source:
 
     feed: Feed
     truth: SX
+    """Of the states, and then of any definitions that a log has truth for."""
     known: SX
     number: SX
     """The sample's, from 1."""
@@ -37,20 +43,27 @@ class Source:
     switches: SX = field(default_factory=column)
     """The shared symbols that say which outputs are present, and their most frequent values."""
     usual: tuple[tuple[float, ...], ...] = ()
+    scored: SX = field(default_factory=lambda: SX(1))
+    """0 at a sample that `score_when` leaves out."""
 
 
 class Assembly:
-    def __init__(self, graph: FilterGraph, source: Source, skip: int, diverged_above: SX | None) -> None:
-        self._graph, self._source = graph, source
-        self._outputs = outputs = graph.step(graph.design, source.feed)
-        angles = graph.setup.equations.state_angles[: source.truth.numel()]
-        error = masked(wrapped(outputs.estimate - source.truth, angles), source.known)
+    def __init__(self, graph: FilterGraph, source: Source, scoring: Scoring) -> None:
+        self._graph, self._source, self._scoring, model = graph, source, scoring, graph.setup.context.model
+        self._feed, self._withheld = source.feed, SX.zeros(len(model.outputs))
+        if scoring.outages:
+            self._feed, self._withheld = with_outages(source.feed, scoring.outages, model.outputs)
+        self._outputs = outputs = graph.step(graph.design, self._feed)
+        self._memory: list[tuple[SX, SX]] = []
+        truth, known = source.truth[: len(model.states)], source.known[: len(model.states)]
+        angles = graph.setup.equations.state_angles[: truth.numel()]
+        error = masked(wrapped(outputs.estimate - truth, angles), known)
         self.sample = Sample(
             t=source.feed.t,
             dt=source.feed.dt_last,
             inputs=source.feed.u,
-            truth=source.truth,
-            known=source.known,
+            truth=truth,
+            known=known,
             estimate=outputs.estimate,
             error=error,
             covariance=outputs.covariance,
@@ -63,30 +76,56 @@ class Assembly:
             extras=outputs.extras,
             estimated_output=outputs.estimated_output,
         )
-        limit = SX(_FINITE) if diverged_above is None else diverged_above**2
-        sound = ca.sumsqr(error) <= (ca.if_else(source.number > skip, limit, _FINITE) if skip else limit)
-        if not source.known.is_one():
+        limit = SX(_FINITE)
+        if scoring.diverged_above is not None:
+            judged = ca.if_else(source.number > scoring.skip, source.scored, 0) if scoring.skip else source.scored
+            limit = ca.if_else(judged, scoring.diverged_above**2, _FINITE)
+        sound = ca.sumsqr(error) <= limit
+        if not known.is_one():
             sound = ca.logic_and(sound, ca.sumsqr(outputs.estimate) <= _FINITE)
         self._failed_at = SX.sym("failed_at")
         self._fails = ca.if_else(ca.logic_or(self._failed_at, sound), self._failed_at, source.number)
 
+    @cached_property
+    def during_outages(self) -> Sample:
+        """With the withheld measurements alone, and the errors of their predictions as innovations."""
+        seen = self._graph.step(self._graph.design, replace(self._source.feed, present=self._withheld))
+        return replace(self.sample, present=seen.present, innovation=seen.innovation)
+
+    @cached_property
+    def ahead(self) -> Sample:
+        """With the errors of predictions made `horizon` samples earlier as innovations."""
+        horizon = self._scoring.horizon or 1
+        errors, self._memory = predicted_ahead(self._graph, self._feed, horizon)
+        present = ca.if_else(self._source.number > horizon, self.sample.present, 0)
+        return replace(self.sample, present=present, innovation=masked(errors, present))
+
+    def with_definitions(self, names: Sequence[str], truth: SX, known: SX) -> Sample:
+        """With these definitions after the states, in estimate, truth and error."""
+        sample, angles = self.sample, self._graph.setup.context.model.angles
+        estimate = self._graph.definitions(names, self._feed)
+        error = masked(wrapped(estimate - truth, [name in angles for name in names]), known)
+        further = {"estimate": estimate, "truth": truth, "known": known, "error": error}
+        return replace(sample, **{key: column(getattr(sample, key), part) for key, part in further.items()})
+
     def scoring(self, tally: Tally) -> Recursion:
         """Its results: the tally's slots, the sample at which the run diverged or 0, and the source's state."""
-        counters = [*tally.memory, *tally.slots, (self._failed_at, self._fails)]
+        counters = [*self._memory, *tally.memory, *tally.slots, (self._failed_at, self._fails)]
         source = self._source
         results = len(tally.slots) + 1 + source.state.numel()
         # A world that runs alongside must reach its end, since its blowing up clears the filter.
         halted = SX(0) if source.state.numel() else self._failed_at
         return self._recursion(counters, results=results, halted=halted, switches=source.switches, usual=source.usual)
 
-    def tracing(self, traced: SX) -> Recursion:
-        """The last traced value is the sample at which the run diverged, or 0 until then."""
-        return self._recursion([(self._failed_at, self._fails)], traced=column(traced, self._fails))
+    def tracer(self, probe: Probe) -> Tracer:
+        probed = probe(self.sample)
+        recursion = self._recursion([(self._failed_at, self._fails)], traced=column(*probed.values(), self._fails))
+        return Tracer(program_for(recursion), {name: each.numel() for name, each in probed.items()})
 
     def _recursion(self, counters: list[tuple[SX, SX]], **further: Any) -> Recursion:
         graph, source = self._graph, self._source
         symbols, next_state = (column(*part) for part in zip(*counters, strict=True))
-        start = replaced(graph.start(graph.design, source.feed), source.state, source.start)
+        start = replaced(graph.start(graph.design, self._feed), source.state, source.start)
         return Recursion(
             design=graph.design,
             shared=source.shared,

@@ -7,6 +7,8 @@ from pydantic import BeforeValidator, Field
 from ..symbolic.expressions import ExpressionError, Scope
 from .table import Table
 
+RECORDING = "{recording}"
+"""In `file`, it stands for each of the scenario's recordings."""
 ColumnName: TypeAlias = str | Annotated[int, Field(ge=1)]
 TimeUnit: TypeAlias = Literal["s", "ms", "us", "µs", "ns", "min", "h", "d"]
 
@@ -59,8 +61,9 @@ class WhereSpec(Table):
 class LogSpec(Table):
     """One file, or the rows of one tag in it, on one clock."""
 
-    file: str
-    """A CSV, TSV, whitespace-separated, xlsx or Parquet file, relative to the study."""
+    file: str = RECORDING
+    """A CSV, TSV, whitespace-separated, xlsx or Parquet file, relative to the study. `{recording}` in it stands for
+    each of the scenario's `recordings`."""
     where: WhereSpec | None = None
     """Use only the rows with this tag."""
     time: ColumnName | TimeSpec | None = None

@@ -1,7 +1,7 @@
 """One step of a filter as a graph, from which come the evaluator, `apply` and the exported code."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
@@ -118,6 +118,14 @@ class FilterGraph:
     def step(self, design: SX, feed: Feed) -> StepOutputs:
         """From the symbols in `state`."""
         return StepOutputs(*self._step.call([self.state, design, *feed.parts]))
+
+    def definitions(self, names: Sequence[str], feed: Feed) -> SX:
+        """The model's definitions at the estimate of `step`."""
+        context = self.setup.context
+        values = self.setup._told(column(*(context.of_state_at_sample.scope.read(name) for name in names)))
+        values = ca.substitute(values, context.x, self.step(self.design, self.feed).estimate)
+        function = ca.Function("definitions", [self.state, self.design, *self.feed.parts], [values])
+        return column(*function.call([self.state, self.design, *feed.parts]))
 
     def designs(self, values: Array) -> Array:
         """The values of `design` for rows of parameter values."""

@@ -94,7 +94,7 @@ def test_intervals_cover_the_truth_as_often_as_they_claim():
     runs, covered = tuning.scenarios["runs"].runs, []
     for runs._seed in range(300):
         runs._groups.clear()
-        _, low, high = tuning.assess(np.array([[0.01]]), in_full=True).metrics["nis"]
+        _, low, high = tuning.assess(np.array([[0.01]]), in_full=True).metrics["nis"][:3]
         covered.append(low[0] < 1 < high[0])
     assert 0.91 < np.mean(covered) < 0.99
 

@@ -39,7 +39,7 @@ def test_no_surviving_run_is_infeasible_and_constraints_are_signed():
     _, G = problem.evaluate(problem.variables([[0.01], [10]]))
     assert (G > 0).tolist() == [[False, False, False], [False, True, True]]
     hopeless = Study(cart(scenarios=simulation(diverged_above=0.1), search=search)).evaluate()
-    assert not hopeless.feasible and "no run survived" in hopeless.reason
+    assert not hopeless.feasible and "diverged in every run" in hopeless.reason
 
 
 def test_a_design_whose_covariance_is_not_one_is_infeasible():

@@ -145,9 +145,11 @@ def test_two_values_at_one_time_are_two_measurements(tmp_path):
 
 def test_a_stored_record_comes_back_and_its_digest_ignores_the_spelling(tmp_path):
     record, other = read(tmp_path, CLEAN), read(tmp_path, VARIANTS["decimal commas"])
-    assert is_the_clean_log(storage.from_bytes(storage.to_bytes(record), "stored"))
+    assert is_the_clean_log(*storage.from_bytes(storage.to_bytes([record]), "stored"))
     assert (
-        storage.digest(record) == storage.digest(other) != storage.digest(read(tmp_path, CLEAN.replace("12.5", "12")))
+        storage.digest([record])
+        == storage.digest([other])
+        != storage.digest([read(tmp_path, CLEAN.replace("12.5", "12"))])
     )
 
 
