@@ -7,6 +7,8 @@ EXPRESSION_LENGTH = 10_000
 EXPRESSION_DEPTH = 200
 VECTOR_LENGTH = 5_000
 SUBSTEPS = 256
+PIECES = 10_000_000
+"""That one interval is integrated in. A float counts them exactly."""
 OPERATIONS = 2_000_000
 """In one step of a filter."""
 SCENARIOS = 200

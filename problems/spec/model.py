@@ -71,8 +71,8 @@ class ModelSpec(Table):
     """The time between samples. A log's time stamps replace it."""
     continuous: bool = False
     """f is the rate of change. It is integrated exactly if it is linear and constant in time, else by RK4."""
-    substeps: Annotated[int, Field(ge=1, le=limits.SUBSTEPS)] = 1
-    """RK4 steps between two samples."""
+    substeps: Annotated[int, Field(ge=1, le=limits.SUBSTEPS)] | None = None
+    """RK4 steps between two samples; a gap in a log gets more. Default: as many as the model's poles need."""
     x0: Vector | None = None
     """The true first state of a simulation. Default: zero."""
 

@@ -19,6 +19,7 @@ from .conditions import COVARIANCE, POSITIVE, SYMMETRIC, Condition, Rule
 from .covariances import free_covariance, scaled_covariance
 from .expressions import ExpressionError, Scope
 from .parameter_symbols import ParameterSymbols
+from .pieces import Pieces
 from .reader import Reader
 
 
@@ -27,6 +28,17 @@ class Stamps(NamedTuple):
 
     typical: float
     longest: float
+    usual: float = float("inf")
+    """Nine in ten are no longer."""
+    open_ended: bool = False
+    """Any interval may come, as in exported code."""
+
+
+class Excerpt(NamedTuple):
+    """A few samples from across the logs, which show in what range the model works. No value is missing."""
+
+    outputs: Array
+    inputs: Array
 
 
 class Context:
@@ -39,18 +51,18 @@ class Context:
         tunables: ParameterSymbols,
         errors: ErrorCollector,
         stamps: Stamps | None = None,
+        excerpt: Excerpt | None = None,
     ) -> None:
         self.model, self.values, self.tunables, self.errors = model, dict(values), tunables, errors
-        self.stamps = stamps
+        self.stamps, self.excerpt, self.pieces = stamps, excerpt, Pieces()
         self.conditions: list[Condition] = []
         self.x, self.u = SX.sym("x", len(model.states)), SX.sym("u", len(model.inputs))
         self.first = SX.sym("first", len(model.outputs))
         self.t, self.dt_last, self.dt_next = SX.sym("t"), SX.sym("dt_last"), SX.sym("dt_next")
         self.dt = SX(1)
         self.dt = self._reader({}).number(model.dt, "model.dt", POSITIVE)
-        self.longest_dt = self.dt
         if stamps:
-            self.dt, self.longest_dt = SX(stamps.typical), SX(stamps.longest)
+            self.dt = SX(stamps.typical)
         self.interval = self.dt_next if stamps else self.dt
         at_sample = {"t": self.t, "dt": self.dt_last if stamps else self.dt}
         over_interval = {"t": self.t, "dt": self.interval}
@@ -82,7 +94,7 @@ class Context:
     def at_start(self, expression: SX) -> SX:
         """At t = 0 and the typical dt."""
         clock = column(self.t, self.dt_last, self.dt_next)
-        return replaced(expression, clock, column(0, self.dt, self.dt))
+        return replaced(self.pieces.uncut(expression), clock, column(0, self.dt, self.dt))
 
     def at_rest(self, expression: SX, x: SX, point: SX, inputs: float = 0) -> SX:
         """At the start and with the state x at a point, so that only parameters are left in it."""

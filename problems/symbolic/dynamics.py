@@ -1,6 +1,7 @@
 """The [model] table and one side's noise, as discrete-time equations."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import casadi as ca
 from casadi import SX
@@ -13,6 +14,7 @@ from .calculus import jacobian
 from .conditions import DECAYING
 from .context import Context
 from .discretization import Discretization
+from .time_scales import sampled_poles
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Dynamics:
 
     def __init__(self, context: Context, noise: Settings) -> None:
         self.context, model = context, context.model
+        self.substeps: int | None = None
+        """Of RK4, if `equations` has used it."""
         self.f = self._function("f", "A", "B", model.states, "state")
         self.h = self._function("h", "C", "D", model.outputs, "output")
         self.G, sources, per = SX.eye(len(model.states)), model.states, "state"
@@ -86,7 +90,9 @@ class Dynamics:
     def equations(self, x0: SX, P0: SX) -> Equations:
         """With white noise and every input; `colors` adds the rest."""
         context, model = self.context, self.context.model
-        discrete = Discretization(context, self.f, self.h, self.G, self.Q, is_density=self.is_density)
+        poles = partial(sampled_poles, context, self.h, x0, P0)
+        discrete = Discretization(context, self.f, self.h, self.G, self.Q, is_density=self.is_density, poles=poles)
+        self.substeps = discrete.substeps
         f = discrete.f
         hidden = [model.inputs.index(name) for name in model.hidden]
         return Equations(
@@ -95,12 +101,12 @@ class Dynamics:
             own=len(model.states),
             f=f,
             h=self.h,
-            F=jacobian(f, context.x),
+            F=discrete.derivative(context.x),
             H=jacobian(self.h, context.x),
             G=discrete.G,
             Q=discrete.Q,
             R=self.R,
-            Bd=jacobian(f, context.u[hidden] if hidden else SX(0, 1)),
+            Bd=discrete.derivative(context.u[hidden] if hidden else SX(0, 1)),
             x0=x0,
             P0=P0,
             space=StateSpace(tuple(name in model.angles for name in model.states)),

@@ -16,6 +16,7 @@ from .context import Context
 from .dynamics import Dynamics
 from .linear import Linearized
 from .options import free_matrix, read_options
+from .pieces import Handover
 
 
 class FilterSetup:
@@ -38,6 +39,7 @@ class FilterSetup:
         white = replace(white, **{name: self._told(getattr(white, name)) for name in told})
         self._check_linearity(white)
         self.equations = dynamics.colors.added_to(self.kind.prepare(white, self.options))
+        context.pieces.carried = Handover(*map(self._told, context.pieces.carried))
         self._free_missing_matrices()
 
     @cached_property
