@@ -100,7 +100,17 @@ class Run:
     ) -> "Run":
         """The same fronts with another choice, by the keys of `[select]` or by id. `save` writes it to the folder.
 
-        Raises NoFeasibleDesign if no design meets the limits.
+        Args:
+            method: How to choose, as `select.method`.
+            weights: How much each objective counts: in their order, or by name.
+            limits: Conditions that the design must meet, such as "rmse <= 0.2".
+            minimize: Choose the design that is best in this objective.
+            at: The value of each swept constant to choose at.
+            filter: Choose only among the designs of this filter.
+            id: Choose this design of `front`. It excludes the other arguments.
+
+        Raises:
+            NoFeasibleDesign: No design meets the limits.
         """
         keys: dict[str, Any] = {
             "method": method,
@@ -119,7 +129,7 @@ class Run:
             warnings.warn(warning, stacklevel=2)
 
     def report(self, path: str | Path) -> Path:
-        """Write the report as one HTML file."""
+        """Write the report as one HTML file at `path`, and return that path."""
         write_files({Path(path): saving.report_html(self._result)})
         return Path(path)
 
@@ -134,11 +144,22 @@ class Run:
         *,
         precision: Literal["double", "float"] = "double",
     ) -> list[Path]:
-        """Write the chosen filter to a file or into a folder, and return the files."""
+        """Write the chosen filter as code or data, and return the files.
+
+        Args:
+            to: The language or format.
+            out: A file, or a folder to write into.
+            precision: The floating-point type of C code.
+        """
         return exporting.export(self._result.deployment(), to, Path(out), precision)
 
     def apply(self, *logs: str | Path | pd.DataFrame, scenario: str | None = None) -> pd.DataFrame:
-        """Estimates, standard deviations and innovations of the chosen filter on a new log."""
+        """Estimates, standard deviations and innovations of the chosen filter on a new log.
+
+        Args:
+            logs: Files or DataFrames, in place of those that the study reads.
+            scenario: The log scenario whose mapping of columns applies. Default: the first.
+        """
         table, found = applying.apply(self._result.deployment(), logs, scenario)
         for warning in found:
             warnings.warn(warning, stacklevel=2)
@@ -152,5 +173,12 @@ def open_run(
     metrics: Iterable[Metric] = (),
     black_boxes: Mapping[str, BlackBox] | None = None,
 ) -> Run:
-    """Open a run folder. Pass again any code of your own that the study names, to trace or deploy the filter."""
+    """Open a run. Pass any code of your own again, to plot or deploy the filter.
+
+    Args:
+        folder: The run folder.
+        filters: Kinds of filter of your own that the study names.
+        metrics: Metrics of your own that the study names.
+        black_boxes: For each black-box scenario, by name, a function from parameters to metrics.
+    """
     return Run(RunResult.open(folder, extensions_of(filters, metrics, black_boxes)))

@@ -24,10 +24,16 @@ from .problems.spec.names import check_known
 class Study:
     """A system, a filter, what may be tuned and what counts as good.
 
-    `tables` has the keys of a study file. It may also hold NumPy arrays, a DataFrame as a log's `file`,
-    functions as `model.f` and `model.h`, and a state-space system as `model.system`. Paths are relative to
-    `folder`. `filters`, `metrics` and `black_boxes` are code of your own that the tables name.
-    Raises InputError, which lists every fault.
+    Args:
+        tables: The keys of a study file. They may also hold NumPy arrays, a DataFrame as a log's `file`,
+            functions as `model.f` and `model.h`, and a state-space system as `model.system`.
+        folder: What the paths in the tables are relative to.
+        filters: Kinds of filter of your own that the study names.
+        metrics: Metrics of your own that the study names.
+        black_boxes: For each black-box scenario, by name, a function from parameters to metrics.
+
+    Raises:
+        InputError: It lists every fault in the study.
     """
 
     def __init__(
@@ -56,7 +62,13 @@ class Study:
     def evaluate(
         self, values: Mapping[str, float] | None = None, *, filter: str | None = None, seed: int | None = None
     ) -> Evaluation:
-        """Score one design. `values` holds parameters and constants; other parameters take their baselines."""
+        """Score one design.
+
+        Args:
+            values: Parameters and constants, by name. Other parameters take their baselines.
+            filter: The name of one of the study's filters. Default: the first.
+            seed: Replaces `search.seed`.
+        """
         return evaluating.evaluate(self._definition.using(seed=seed), values or {}, filter)
 
     def problem(
@@ -66,7 +78,13 @@ class Study:
         filter: str | None = None,
         workers: int | None = None,
     ) -> TuningProblem:
-        """The tuning of one filter as a pymoo problem. The sweep is ignored."""
+        """The tuning of one filter as a pymoo problem. The sweep is ignored.
+
+        Args:
+            constants: Values that replace those of `[constants]`.
+            filter: The name of one of the study's filters. Default: the first.
+            workers: How many threads score designs. Default: one for each core.
+        """
         definition, errors = self._definition.using(workers=workers), ErrorCollector()
         check_known(constants or {}, definition.spec.constants, "constant", "constants", errors)
         errors.raise_any()
@@ -84,10 +102,20 @@ class Study:
         force: bool = False,
         quiet: bool = False,
     ) -> Run:
-        """Search, validate and choose; with `out`, write a run folder there.
+        """Search, validate and choose. Ctrl-C saves the front so far, and is then raised again.
 
-        `algorithm` is any of pymoo's, in place of NSGA-II. `scheduler` is a Dask Client or its address.
-        Raises NoFeasibleDesign if there is none. Ctrl-C saves the front so far, and is then raised again.
+        Args:
+            out: The run folder to write. Default: write nothing.
+            seed: Replaces `search.seed`.
+            workers: How many threads score designs. Default: one for each core.
+            algorithm: A pymoo algorithm, in place of NSGA-II.
+            scheduler: A Dask Client or its address, to score designs on a cluster.
+            resume: Continue the run in `out`.
+            force: Replace the run in `out`.
+            quiet: Print no progress and no warnings.
+
+        Raises:
+            NoFeasibleDesign: No design meets the constraints.
         """
         result = run_study(
             self._definition.using(workers=workers),
@@ -111,7 +139,14 @@ def load_study(
     metrics: Iterable[Metric] = (),
     black_boxes: Mapping[str, BlackBox] | None = None,
 ) -> Study:
-    """Read a study file, or a bundled example by its name."""
+    """Read a study.
+
+    Args:
+        source: The path of a study file, or the name of a bundled example.
+        filters: Kinds of filter of your own that the study names.
+        metrics: Metrics of your own that the study names.
+        black_boxes: For each black-box scenario, by name, a function from parameters to metrics.
+    """
     study = Study.__new__(Study)
     study._definition = load_file(source, extensions_of(filters, metrics, black_boxes))
     return study

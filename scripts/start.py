@@ -1,6 +1,6 @@
 """Set up .venv in this checkout, then run an example, the tests, the linters or the benchmarks.
 
-    python3 scripts/start.py [example|test|lint|benchmark] [further arguments]
+    python3 scripts/start.py [example|quick|test|coverage|lint|benchmark] [further arguments]
 
 It needs nothing but Python 3.11 or later.
 """
@@ -13,9 +13,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PYTHON = ROOT / ".venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+PYTEST = ["-m", "pytest", "-q", "--numprocesses", "auto", "--maxprocesses", "4"]
 TASKS = {
     "example": [["-m", "paretune", "run", "pendulum", "--out", "runs/pendulum", "--force"]],
-    "test": [["-m", "pytest", "-q", "--numprocesses", "auto", "--maxprocesses", "4"]],
+    "quick": [[*PYTEST, "-m", "not slow"]],
+    "test": [PYTEST],
+    "coverage": [[*PYTEST, "--cov", "--cov-report="], ["scripts/branch_coverage.py"]],
     "lint": [["-m", "ruff", "check", "."], ["-m", "ruff", "format", "--check", "."], ["scripts/typecheck.py"]],
     "benchmark": [["benchmarks/run.py"]],
 }
@@ -33,7 +36,7 @@ def main() -> None:
     if not any(PYTHON.parent.glob("pip*")):
         venv.create(ROOT / ".venv", with_pip=True)
     print("Installing into .venv; the first time takes a minute or two.", flush=True)
-    package = "." if task == "example" else f".[{task}]"
+    package = "." if task == "example" else f".[{task if task in ('lint', 'benchmark') else 'test'}]"
     call("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", package)
     for arguments in TASKS[task]:
         call(*arguments, *further)

@@ -1,9 +1,12 @@
 import os
+import signal
 import sys
 
 import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
+from needs import require
+from studies import PUBLIC
 
 from paretune import load_study
 from paretune.design.cli import main
@@ -12,6 +15,29 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# A shell starts a background job with Ctrl-C ignored, and the commands that tests start would inherit that.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+SLOW_FIXTURES = {"example_run", "browser", "public_logs"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The quick tests are the first case of each test that is not marked slow and needs no slow fixture."""
+    has_a_quick_case = set()
+    for item in items:
+        test = item.nodeid.partition("[")[0]
+        if test in has_a_quick_case or SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+        elif not item.get_closest_marker("slow"):
+            has_a_quick_case.add(test)
+
+
+@pytest.fixture(scope="session")
+def public_logs():
+    require((PUBLIC / "data").is_dir(), "the public logs are not in a folder `shared` beside the checkout")
 
 
 @pytest.fixture(scope="session", autouse=True)

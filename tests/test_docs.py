@@ -3,7 +3,6 @@
 import re
 import runpy
 import shlex
-import shutil
 import subprocess
 import sys
 import tomllib
@@ -11,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from jsonschema import Draft202012Validator
+from needs import program
 from studies import ROOT
 
 from paretune.design.examples import example_paths, example_tables
@@ -19,13 +19,14 @@ from paretune.filters.registry import KINDS
 from paretune.problems.metrics.catalog import SAMPLED, STEADY
 from paretune.problems.spec.logs import LogSpec
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page):
     return re.findall(r"^```(sh|python|toml|c)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page) and page.stem != "performance"], ids=lambda page: page.name
 )
@@ -41,9 +42,11 @@ def test_the_code_of_a_page_runs(page, paretune, tmp_path, monkeypatch):
             assert status == 0 and "no warnings" in out, err
         elif language == "toml":
             assert [LogSpec.model_validate(each) for each in tomllib.loads(code)["scenarios"]["logs"]]
-        elif language == "c" and shutil.which("cc"):
+        elif language == "c":
             Path("main.c").write_text(code)
-            subprocess.run(["cc", "-std=c99", "-Wall", "-Werror", *map(str, Path().glob("*.c")), "-lm"], check=True)
+            subprocess.run(
+                [program("cc"), "-std=c99", "-Wall", "-Werror", *map(str, Path().glob("*.c")), "-lm"], check=True
+            )
             assert subprocess.check_output([tmp_path / "a.out"]).startswith(b"2.0")
         elif language == "sh":
             for command in (

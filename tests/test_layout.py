@@ -1,4 +1,6 @@
 import ast
+import inspect
+import re
 import subprocess
 import sys
 import tomllib
@@ -34,9 +36,31 @@ def test_every_package_is_in_the_wheel():
     assert {"paretune", *(".".join(["paretune", *path.parts]) for path in found)} == set(listed)
 
 
-def test_every_public_name_is_there_and_documented():
+def public_definitions():
+    """As they are written: at run time a dataclass makes up a docstring, and a subclass inherits one."""
     for name in paretune.__all__:
-        assert getattr(paretune, name).__doc__
+        definition = ast.parse(inspect.getsource(getattr(paretune, name))).body[0]
+        yield name, definition
+        for member in definition.body:
+            if isinstance(member, ast.FunctionDef) and not member.name.startswith("_"):
+                yield f"{name}.{member.name}", member
+
+
+def test_every_public_name_is_there_and_documented():
+    assert [name for name, definition in public_definitions() if not ast.get_docstring(definition)] == []
+
+
+def test_the_functions_of_the_api_document_their_parameters():
+    undocumented = []
+    for name in ("Study", "Run", "load_study", "open_run"):
+        public = getattr(paretune, name)
+        members = inspect.getmembers(public, inspect.isfunction)
+        functions = [each for key, each in members if not key.startswith("_")] + [public] * (name != "Run")
+        for function in functions:
+            for parameter in inspect.signature(function).parameters.keys() - {"self"}:
+                if not re.search(rf"`{parameter}`|^ +{parameter}: ", function.__doc__, re.M):
+                    undocumented.append(f"{function.__qualname__}({parameter})")
+    assert undocumented == []
 
 
 def test_help_loads_no_heavy_library():

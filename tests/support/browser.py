@@ -1,12 +1,12 @@
 """Open a report in real Chromium, with no network, and use it as a reader would."""
 
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pytest
+from needs import program
 
 if TYPE_CHECKING:
     from playwright.sync_api import Browser, ConsoleMessage, Page, Request
@@ -111,9 +111,7 @@ class Report:
 def chromium() -> Iterator["Browser"]:
     """A browser for several reports. Skips the test, with the reason, where there is none."""
     api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    executable = next(filter(None, map(shutil.which, _NAMES)), None)
-    if executable is None:
-        pytest.skip(f"no Chromium on PATH (looked for {', '.join(_NAMES)})")
+    executable = program(*_NAMES)
     with api.sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=executable, args=_FLAGS)
         try:

@@ -17,9 +17,7 @@ from paretune.design.runs.evaluating import design_of
 
 ROOT = Path(__file__).resolve().parents[2]
 PUBLIC = ROOT.parent / "shared"
-needs_public_logs = pytest.mark.skipif(
-    not (PUBLIC / "data").is_dir(), reason="the public logs are not in a folder `shared` beside the checkout"
-)
+needs_public_logs = pytest.mark.usefixtures("public_logs")
 CLI = [sys.executable, "-m", "paretune"]
 HOSTILE = '=1+1 </script><b>"it\'s" */ """ \\ ??/'
 
