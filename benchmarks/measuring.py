@@ -14,10 +14,17 @@ def on_one_core() -> None:
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 
+def clock() -> float:
+    """Seconds. With BENCHMARK_CLOCK=cpu, those that this process and its children computed, for a busy machine."""
+    if os.environ.get("BENCHMARK_CLOCK") != "cpu":
+        return time.perf_counter()
+    return time.process_time() + os.times().children_user + os.times().children_system
+
+
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    start = time.perf_counter()
+    start = clock()
     result = work()
-    return time.perf_counter() - start, result
+    return clock() - start, result
 
 
 def best_times(*works: Callable[[], Any], seconds: float = 6) -> list[float]:

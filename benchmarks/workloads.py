@@ -1,5 +1,6 @@
 """The studies that are timed, and the same data as plain arrays for the peers."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,8 @@ def dense_study(states: int, outputs: int, y: Any, *, nonlinear: bool) -> Study:
     model |= {"f": lambda x: A @ x + 0.05 * np.sin(x)} if nonlinear else {"A": A}
     scenario: dict[str, Any] = {"kind": "simulation", "runs": 128, "steps": 500}
     if y is not None:
-        scenario = {"kind": "log", "logs": [{"file": pd.DataFrame(y, columns=names)}]}
+        file = str(y) if isinstance(y, Path) else pd.DataFrame(y, columns=names)
+        scenario = {"kind": "log", "logs": [{"file": file}]}
     tables = {
         "parameters": NOISES,
         "model": model,

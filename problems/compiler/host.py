@@ -12,9 +12,7 @@ from typing import Any
 from .cache import load, store
 
 _LLVM_LOCK = threading.Lock()
-# Past these counts of IR lines, optimising takes longer than it saves.
-_OPTIMISED_UP_TO = {2: 20_000, 1: 60_000}
-_SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 3, *[ctypes.c_void_p] * 7)
+_SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 3, *[ctypes.c_void_p] * 9)
 
 
 @cache
@@ -76,14 +74,17 @@ class Compiled:
     """Machine code for the functions `begin` and `advance`. It lives as long as this object."""
 
     def __init__(self, source: str) -> None:
-        llvm, lines = _llvm(), source.count("\n")
+        llvm = _llvm()
         target = {
             "cpu": llvm.get_host_cpu_name(),
             "features": ",".join(f"{'+' if on else '-'}{name}" for name, on in features().items()),
-            "opt": next((level for level, most in _OPTIMISED_UP_TO.items() if lines <= most), 0),
+            "opt": 2,
         }
         key = f"{version('llvmlite')} {llvm.llvm_version_info} {llvm.get_default_triple()} {target}\n{source}"
         with _LLVM_LOCK:
+            if sys.platform == "win32":
+                # There, a function whose frame is larger than a page calls this to grow the stack.
+                _linked("__chkstk", _library("ntdll"))
             stored = load(key)
             machine = llvm.Target.from_default_triple().create_target_machine(**target, jit=True)
             # The engine asks for stored code before it reads the module, which may then be empty.

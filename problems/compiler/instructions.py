@@ -3,10 +3,14 @@
 The only fast-math flag is `contract`: divergence is detected through NaN and inf.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import reduce
 from typing import NamedTuple
 
 from .host import math_routine
 
+ATTRIBUTES = 'nounwind "min-legal-vector-width"="512" "prefer-vector-width"="512"'
 _ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
 _COMPARISONS = {"lt": "olt", "le": "ole", "eq": "oeq", "ne": "une"}
 _INTRINSICS = {"fmin": "minnum", "fmax": "maxnum"} | {
@@ -28,13 +32,52 @@ class Instructions:
         self.lines: list[str] = []
         self.declarations: dict[str, None] = {}
 
+    @contextmanager
+    def count(self, label: str, count: str) -> Iterator[str]:
+        """A loop from 0, which runs at least once."""
+        with self._loop(label, "i64", "0", "add i64 {}, 1", count) as index:
+            yield index
+
+    @contextmanager
+    def walk(self, label: str, first: str, end: str, words: int) -> Iterator[str]:
+        """A loop over at least one entry of a table."""
+        with self._loop(label, "ptr", first, f"getelementptr i32, ptr {{}}, i64 {words}", end) as entry:
+            yield entry
+
+    @contextmanager
+    def _loop(self, label: str, kind: str, first: str, step: str, end: str) -> Iterator[str]:
+        self.lines += [
+            f"br label %{label}.before",
+            f"{label}.before:",
+            f"br label %{label}.body",
+            f"{label}.body:",
+            f"%{label}.i = phi {kind} [{first}, %{label}.before], [%{label}.j, %{label}.next]",
+        ]
+        yield f"%{label}.i"
+        self.lines += [
+            f"br label %{label}.next",
+            f"{label}.next:",
+            f"%{label}.j = {step.format(f'%{label}.i')}",
+            f"%{label}.more = icmp ult {kind} %{label}.j, {end}",
+            f"br i1 %{label}.more, label %{label}.body, label %{label}.after",
+            f"{label}.after:",
+        ]
+
+    def load(self, address: str, *, scalar: bool = False) -> str:
+        """A scalar goes to every lane."""
+        value = self.assign(f"load {'double' if scalar else self.vector}, ptr {address}, align 8")
+        return self._broadcast(value) if scalar else value
+
+    def store(self, number: str, address: str) -> None:
+        self.lines.append(f"store {self.vector} {number}, ptr {address}, align 8")
+
     def assign(self, text: str) -> str:
         name = f"%v{len(self.lines)}"
         self.lines.append(f"{name} = {text}")
         return name
 
     def number(self, value: Value) -> str:
-        return self._select(value.name, self._splat(1), "zeroinitializer") if value.boolean else value.name
+        return self._select(value.name, self.splat(1), "zeroinitializer") if value.boolean else value.name
 
     def truth(self, value: Value) -> str:
         return value.name if value.boolean else self._compare("une", value.name, "zeroinitializer")
@@ -44,7 +87,7 @@ class Instructions:
         bits = self.assign(f"bitcast {self.mask} {self.truth(value)} to i{self.width}")
         return self.assign(f"icmp eq i{self.width} {bits}, -1")
 
-    def broadcast(self, scalar: str) -> str:
+    def _broadcast(self, scalar: str) -> str:
         first = self.assign(f"insertelement {self.vector} poison, double {scalar}, i32 0")
         return self._shuffle(self.width, first, "poison", [0] * self.width)
 
@@ -62,10 +105,15 @@ class Instructions:
     def _arithmetic(self, name: str, numbers: list[str]) -> str:
         if name in _ARITHMETIC:
             return self.assign(f"{_ARITHMETIC[name]} contract {self.vector} {numbers[0]}, {numbers[1]}")
+        if name == "dot":
+            terms = [self._arithmetic("mul", numbers[i : i + 2]) for i in range(len(numbers) % 2, len(numbers), 2)]
+            return reduce(lambda *both: self._arithmetic("add", list(both)), numbers[: len(numbers) % 2] + terms)
+        if name == "sub_dot":
+            return self._arithmetic("sub", [numbers[0], self._arithmetic("dot", numbers[1:])])
         if name == "neg":
             return self.assign(f"fneg {self.vector} {numbers[0]}")
         if name == "sign":
-            unit = self._arithmetic("copysign", [self._splat(1), numbers[0]])
+            unit = self._arithmetic("copysign", [self.splat(1), numbers[0]])
             return self._select(self._compare("one", numbers[0], "zeroinitializer"), unit, numbers[0])
         if name in _INTRINSICS:
             return self._call(f"llvm.{_INTRINSICS[name]}.v{self.width}f64", self.vector, numbers)
@@ -98,7 +146,7 @@ class Instructions:
         kind, indices = f"<{lanes} x double>", ", ".join(f"i32 {i}" for i in order)
         return self.assign(f"shufflevector {kind} {first}, {kind} {second}, <{len(order)} x i32> <{indices}>")
 
-    def _splat(self, value: float) -> str:
+    def splat(self, value: float) -> str:
         return f"<{', '.join([f'double {value:.1f}'] * self.width)}>"
 
     def _compare(self, predicate: str, left: str, right: str) -> str:

@@ -9,50 +9,51 @@ and hides the latency of the recursion.
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from .instructions import Instructions, Value
-from .plan import Area, Place, Plan, Routine
-
-AREAS: tuple[Area, ...] = ("constants", "shared", "per_run", "design", "common", "state", "trace")
-_SCALAR = ("constants", "shared", "per_run")
-_OF_RUN = ("per_run", "state", "trace")
-_ATTRIBUTES = 'nounwind "min-legal-vector-width"="512" "prefer-vector-width"="512"'
+from .instructions import ATTRIBUTES, Instructions, Value
+from .loop_code import PartRunner
+from .loops import Loops
+from .plan import AREAS, OF_RUN, SCALAR, Area, Place, Plan, Routine
 
 
-def kernel_source(plan: Plan, width: int) -> str:
-    """Functions `begin` and `advance` of (samples, blocks, runs, a pointer for each of AREAS)."""
+def kernel_source(plan: Plan, loops: Loops, width: int) -> str:
+    """Functions `begin` and `advance` of (samples, blocks, runs, the loops' table, a pointer for each of AREAS)."""
     code = Instructions(width)
-    _Function(plan, code).write("begin", [plan.begin])
-    _Function(plan, code).write("advance", plan.advance)
+    _Function(plan, code).write("begin", [loops.begin])
+    _Function(plan, code).write("advance", loops.advance)
+    if loops.numbers:
+        PartRunner(code).write(loops.numbers)
     return "\n".join([*code.declarations, *code.lines, ""])
 
 
 class _Function:
     def __init__(self, plan: Plan, code: Instructions) -> None:
         self.plan, self.code, self.loads = plan, code, dict[int, Place]()
-        self.rows: dict[Area, str] = {"constants": "%constants"}
+        self.rows: dict[Area, str] = {}
         self.computed: dict[int, Value] = {}
         self.loaded: dict[int, Value] = {}
 
     def write(self, name: str, routines: list[Routine]) -> None:
-        code, pointers = self.code, ", ".join(f"ptr noalias %{area}" for area in AREAS)
-        code.lines.append(f"define void @{name}(i64 %samples, i64 %blocks, i64 %runs, {pointers}) {_ATTRIBUTES} {{")
+        code, pointers = self.code, ", ".join(f"ptr noalias %{area}" for area in ("table", *AREAS))
+        code.lines.append(f"define void @{name}(i64 %samples, i64 %blocks, i64 %runs, {pointers}) {ATTRIBUTES} {{")
         with self._loop("samples", "samples") as sample:
-            self._point(shared=sample)
             for case, routine in enumerate(routines):
-                self.loads, self.computed, self.loaded = routine.loads, {}, {}
+                self.rows = {area: f"%{area}" for area in AREAS}
+                self._point(shared=sample)
+                self.loads, self.computed, self.loaded = self.plan.loads, {}, {}
                 if routine.guard is not None:
                     self._branch(routine.guard, f"case{case}", f"other{case}")
                     code.lines.append(f"case{case}:")
+                self.loads = routine.loads
                 self._sample(routine, sample, case)
                 if routine.guard is not None:
                     code.lines += ["br label %samples.next", f"other{case}:"]
         code.lines += ["ret void", "}"]
 
     def _sample(self, routine: Routine, sample: str, case: int) -> None:
-        tests = [] if routine.halted is None else [routine.halted]
-        needed = self.plan.tape.needed([*tests, *(node for _, node in routine.stores)], self.loads)
+        needed = self.plan.tape.needed(routine.targets, self.loads)
         with self._loop("blocks", f"blocks{case}") as block:
             self._point(design=block, common=block)
+            self._run_part(routine.common_part)
             self._compute(node for node in needed if node not in self.plan.of_run)
             with self._loop("runs", f"runs{case}") as run:
                 in_time, in_block = self._index(sample, run), self._index(block, run)
@@ -60,9 +61,15 @@ class _Function:
                 if routine.halted is not None:
                     self._branch(routine.halted, f"runs{case}.next", f"alive{case}")
                     self.code.lines.append(f"alive{case}:")
+                self._run_part(routine.run_part)
                 self._compute(needed)
-                self._store([store for store in routine.stores if store[0].area in _OF_RUN])
-            self._store([store for store in routine.stores if store[0].area not in _OF_RUN])
+                self._store([store for store in routine.stores if store[0].area in OF_RUN])
+            self._store([store for store in routine.stores if store[0].area not in OF_RUN])
+
+    def _run_part(self, position: int | None) -> None:
+        if position is not None:
+            rows = ", ".join(f"ptr {self.rows[area]}" for area in AREAS)
+            self.code.lines.append(f"call void @run_part(ptr %table, i64 {position}, {rows})")
 
     def _branch(self, node: int, if_everywhere: str, otherwise: str) -> None:
         self._compute(self.plan.tape.needed([node], self.loads))
@@ -71,31 +78,17 @@ class _Function:
 
     @contextmanager
     def _loop(self, count: str, label: str) -> Iterator[str]:
-        """A loop that runs at least once. Loading again within it is cheaper than holding a register."""
-        self.code.lines += [
-            f"br label %{label}.before",
-            f"{label}.before:",
-            f"br label %{label}.body",
-            f"{label}.body:",
-            f"%{label}.i = phi i64 [0, %{label}.before], [%{label}.j, %{label}.next]",
-        ]
-        self.loaded = {}
-        yield f"%{label}.i"
-        self.loaded = {}
-        self.code.lines += [
-            f"br label %{label}.next",
-            f"{label}.next:",
-            f"%{label}.j = add i64 %{label}.i, 1",
-            f"%{label}.more = icmp slt i64 %{label}.j, %{count}",
-            f"br i1 %{label}.more, label %{label}.body, label %{label}.after",
-            f"{label}.after:",
-        ]
+        """Loading again within a loop is cheaper than holding a register."""
+        with self.code.count(label, f"%{count}") as index:
+            self.loaded = {}
+            yield index
+            self.loaded = {}
 
     def _index(self, outer: str, run: str) -> str:
         return self.code.assign(f"add i64 {self.code.assign(f'mul i64 {outer}, %runs')}, {run}")
 
     def _doubles(self, area: Area) -> int:
-        return 1 if area in _SCALAR else self.code.width
+        return 1 if area in SCALAR else self.code.width
 
     def _point(self, **indices: str) -> None:
         for area in AREAS:
@@ -111,10 +104,8 @@ class _Function:
         if node not in self.loads:
             return self.computed[node]
         if node not in self.loaded:
-            code, place = self.code, self.loads[node]
-            kind = "double" if place.area in _SCALAR else code.vector
-            name = code.assign(f"load {kind}, ptr {self._address(place)}, align 8")
-            self.loaded[node] = Value(code.broadcast(name) if place.area in _SCALAR else name)
+            place = self.loads[node]
+            self.loaded[node] = Value(self.code.load(self._address(place), scalar=place.area in SCALAR))
         return self.loaded[node]
 
     def _compute(self, nodes: Iterable[int]) -> None:
@@ -128,5 +119,4 @@ class _Function:
         # Every old value is read before any new one is written.
         numbers = [self.code.number(self._value(node)) for _, node in stores]
         for (place, _), number in zip(stores, numbers, strict=True):
-            address = self._address(place)
-            self.code.lines.append(f"store {self.code.vector} {number}, ptr {address}, align 8")
+            self.code.store(number, self._address(place))

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ...filters.arrays import Array
-from .host import compiled
+from .host import compiled, features
 from .kernel import kernel_source
-from .plan import Plan
-from .recursion import Recursion
+from .loops import Loops
+from .plan import Plan, TapedRecursion
 
 LANES = 8
 # Independent recursions to interleave: enough to fill the pipeline, few enough to stay in the cache.
@@ -25,10 +25,13 @@ def _aligned(*shape: int) -> Array:
 
 
 class NativeProgram:
-    def __init__(self, recursion: Recursion) -> None:
+    def __init__(self, recursion: TapedRecursion) -> None:
         self.plan = Plan(recursion)
-        self.width = 1 if recursion.traced.numel() else LANES
-        self.code = compiled(kernel_source(self.plan, self.width))
+        self.looped = any(map(self.plan.is_large, self.plan.advance))
+        # A tile of the loops needs each value in one register.
+        self.width = 1 if recursion.traced else 4 if self.looped and not features().get("avx512f") else LANES
+        self.loops = Loops(self.plan, self.width)
+        self.code = compiled(kernel_source(self.plan, self.loops, self.width))
         self.constants = np.array(self.plan.constants)
 
     def start(self, designs: Array, shared: Array, per_run: Array) -> "NativeBatch":
@@ -46,6 +49,8 @@ class NativeBatch:
         self._design[:] = padded.reshape(blocks, width, sizes["design"]).mT
         self._common = _aligned(blocks, 1, sizes["common"], width)
         self._state = _aligned(blocks, self._runs, sizes["state"], width)
+        self._work = _aligned(program.loops.work_size, width)
+        self._work[: len(program.loops.first_values)] = program.loops.first_values[:, None]
         self._results = [
             (self._state if area == "state" else self._common)[:, :, slot] for area, slot in program.plan.results
         ]
@@ -74,10 +79,11 @@ class NativeBatch:
             raise ValueError("only one design can be traced at a time")
         trace = np.empty((samples, self._runs, sizes["trace"]))
         data = [np.ascontiguousarray(each, dtype=float) for each in (self._program.constants, shared, per_run)]
-        pointers, traced = [each.ctypes.data for each in data], trace.ctypes.data
+        before = [each.ctypes.data for each in (self._program.loops.table, *data)]
+        after = [trace.ctypes.data, self._work.ctypes.data]
         lanes = [(each.ctypes.data, each.strides[0]) for each in (self._design, self._common, self._state)]
-        tile = max(1, _INTERLEAVED // self._runs)
+        tile = 1 if self._program.looped else max(1, _INTERLEAVED // self._runs)
         for first in range(0, blocks if samples else 0, tile):
             rows = [address + first * stride for address, stride in lanes]
-            routine(samples, min(tile, blocks - first), self._runs, *pointers, *rows, traced)
+            routine(samples, min(tile, blocks - first), self._runs, *before, *rows, *after)
         return trace

@@ -5,12 +5,18 @@ covariance, is computed once a sample for all runs. What no result needs is not 
 """
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from .recursion import Recursion
 from .tape import Tape
 
-Area: TypeAlias = Literal["constants", "shared", "per_run", "design", "common", "state", "trace"]
+Area: TypeAlias = Literal["constants", "shared", "per_run", "design", "common", "state", "trace", "work"]
+AREAS: tuple[Area, ...] = get_args(Area)
+SCALAR = ("constants", "shared", "per_run")
+"""These hold one number for all lanes."""
+OF_RUN = ("per_run", "state", "trace")
+MOST_UNROLLED = 6_000
+"""Operations in a routine; a larger one runs as loops. This also bounds the stack frame of a kernel."""
 
 
 class Place(NamedTuple):
@@ -27,19 +33,53 @@ class Routine:
     halted: int | None = None
     guard: int | None = None
     """It is for the samples at which this node is true; without one, for all that are left."""
+    common_part: int | None = None
+    """Where the loops' table has what the runs share."""
+    run_part: int | None = None
+    """And where it has the work of each run."""
+
+    @property
+    def targets(self) -> list[int]:
+        return [*([] if self.halted is None else [self.halted]), *(node for _, node in self.stores)]
 
 
-class Plan:
-    def __init__(self, recursion: Recursion) -> None:
+@dataclass(frozen=True)
+class TapedRecursion:
+    """A recursion with the nodes of a tape in place of its expressions."""
+
+    tape: Tape
+    design: list[int]
+    shared: list[int]
+    per_run: list[int]
+    state: list[int]
+    start: list[int]
+    traced: list[int]
+    halted: int
+    guards: list[int]
+    versions: list[list[int]]
+    """The next state under each guard, and last, at any other sample."""
+    results: int
+
+    @classmethod
+    def of(cls, recursion: Recursion) -> "TapedRecursion":
         cases = [part for case in recursion.specialised() for part in case]
-        self.tape = tape = Tape(
+        tape = Tape(
             [recursion.design, recursion.shared, recursion.per_run, recursion.state],
             [recursion.start, recursion.traced, recursion.halted, *cases, recursion.next_state],
+            dots_above=MOST_UNROLLED,
         )
         design, shared, per_run, state = tape.inputs
         start, traced, (halted,), *rest = tape.outputs
         guards, versions = [guard for (guard,) in rest[:-1:2]], [*rest[1::2], rest[-1]]
-        successors = dict(zip(state, zip(*versions, strict=True), strict=True))
+        return cls(tape, design, shared, per_run, state, start, traced, halted, guards, versions, recursion.results)
+
+
+class Plan:
+    def __init__(self, recursion: TapedRecursion) -> None:
+        self.tape = tape = recursion.tape
+        design, shared, per_run, state = recursion.design, recursion.shared, recursion.per_run, recursion.state
+        start, traced, halted, guards = recursion.start, recursion.traced, recursion.halted, recursion.guards
+        successors = dict(zip(state, zip(*recursion.versions, strict=True), strict=True))
         links = [*zip(start, state, strict=True), *((then, node) for node in state for then in successors[node])]
         self.of_run = tape.reached(per_run, links)
         varying = tape.reached([*shared, *per_run, *state])
@@ -50,11 +90,11 @@ class Plan:
         given = self._placed("design", design) | self._placed("shared", shared) | self._placed("per_run", per_run)
         carried = {node: first for node, first in zip(state, start, strict=True) if node in used}
         everything = tape.needed([*used, *carried.values()])
-        constants = [node for node in everything if tape.nodes[node].operation == "constant"]
+        constants = [node for node in everything if node in tape.constants]
         self.constants = [tape.value(node) for node in constants]
         given |= self._placed("constants", constants)
 
-        read = {argument for node in used & varying for argument in tape.nodes[node].arguments}
+        read = set[int]().union(*(tape.nodes[node].arguments for node in used & varying))
         read |= {*traced, *(then for node in carried for then in successors[node])}
         hoisted = sorted(read - varying - given.keys())
         kept = self._placed("common", hoisted + [node for node in carried if node not in self.of_run])
@@ -62,9 +102,10 @@ class Plan:
         self.results = [kept[node] for node in results]
         firsts = {node: node for node in hoisted} | carried
         self.begin = Routine(given, [(kept[node], first) for node, first in firsts.items()])
+        self.loads = given | kept
         self.advance = [
             Routine(
-                given | kept,
+                self.loads,
                 [(kept[node], successors[node][case]) for node in carried if successors[node][case] != node]
                 + [(Place("trace", slot), node) for slot, node in enumerate(traced)],
                 halted if halted in varying else None,
@@ -72,6 +113,13 @@ class Plan:
             )
             for case, guard in enumerate([*guards, None])
         ]
+
+    def is_large(self, routine: Routine) -> bool:
+        needed = self.tape.needed(routine.targets, routine.loads)
+        return self.are_many([node for node in needed if node not in routine.loads], len(routine.stores))
+
+    def are_many(self, computed: list[int], stores: int) -> bool:
+        return self.tape.operations(computed) + stores > MOST_UNROLLED
 
     def _placed(self, area: Area, nodes: list[int]) -> dict[int, Place]:
         self.sizes[area] = len(nodes)

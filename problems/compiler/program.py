@@ -6,6 +6,7 @@ from ...filters.arrays import Array
 from .host import can_compile
 from .interpreted import InterpretedProgram
 from .native import NativeProgram
+from .plan import TapedRecursion
 from .recursion import Recursion
 
 
@@ -28,4 +29,5 @@ class Program(Protocol):
 
 
 def program_for(recursion: Recursion) -> Program:
-    return (NativeProgram if can_compile() else InterpretedProgram)(recursion.without_invariants())
+    recursion = recursion.without_invariants()
+    return NativeProgram(TapedRecursion.of(recursion)) if can_compile() else InterpretedProgram(recursion)

@@ -6,8 +6,8 @@ import casadi as ca
 from casadi import SX
 
 _EMPTY = SX(0, 1)
-_MOST_SPECIALISED = 20_000
-"""Operations. Further copies of a larger step take too long to compile."""
+_MOST_SPECIALISED = 200_000
+"""Operations. Further copies of a larger step take too long to prepare."""
 
 
 def column(*parts: SX | float) -> SX:
@@ -46,7 +46,7 @@ class Recursion:
 
     def specialised(self) -> list[tuple[SX, SX]]:
         """For each usual setting: whether a sample has it, and `next_state` then."""
-        if ca.n_nodes(self.next_state) > _MOST_SPECIALISED:
+        if not self.usual or ca.n_nodes(self.next_state) > _MOST_SPECIALISED:
             return []
         return [
             (ca.logic_all(self.switches == values), column(ca.substitute(self.next_state, self.switches, values)))

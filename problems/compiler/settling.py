@@ -7,12 +7,13 @@ switches when it has settled itself, so its result does not depend on the others
 from dataclasses import replace
 
 import numpy as np
-from casadi import SX
 
 from ...filters.arrays import Array
+from .host import can_compile
+from .native import NativeProgram
+from .plan import TapedRecursion
 from .program import Program, program_for
-from .recursion import Recursion, column, picked
-from .tape import Tape
+from .recursion import Recursion
 
 _FIRST_CHECK = 128
 _UNCHANGED = 1e-12
@@ -20,31 +21,34 @@ _UNCHANGED = 1e-12
 
 
 def settling_program(recursion: Recursion) -> Program:
-    recursion = recursion.without_invariants()
-    tape = Tape(
-        [recursion.design, column(recursion.shared, recursion.per_run), recursion.state], [recursion.next_state]
-    )
-    _, data, state = tape.inputs
-    driven = tape.reached(data, zip(tape.outputs[0], state, strict=True))
-    undriven = [row for row, node in enumerate(state[: len(state) - recursion.results]) if node not in driven]
-    return _Settling(recursion, undriven) if undriven else program_for(recursion)
+    if not can_compile():
+        return program_for(recursion)
+    taped = TapedRecursion.of(recursion.without_invariants())
+    state = taped.state
+    driven = taped.tape.reached([*taped.shared, *taped.per_run], zip(taped.versions[-1], state, strict=True))
+    undriven = [row for row, node in enumerate(state[: len(state) - taped.results]) if node not in driven]
+    return _Settling(taped, undriven) if undriven else NativeProgram(taped)
 
 
 class _Settling:
     """The state is kept outside the kernels, which take it as part of the design and return it as results."""
 
-    def __init__(self, recursion: Recursion, undriven: list[int]) -> None:
-        self.undriven, self.results, size = undriven, recursion.results, recursion.state.numel()
-        self.moving = [row for row in range(size) if row not in undriven]
-        self.begin = program_for(replace(recursion, next_state=recursion.state, results=size, usual=()))
-        saved = SX.sym("saved", size)
-        self.full = program_for(replace(recursion, design=column(recursion.design, saved), start=saved, results=size))
-        design = column(*(recursion.state[row] if row in undriven else saved[row] for row in range(size)))
-        parts = {"state": recursion.state, "start": saved, "next_state": recursion.next_state}
-        moving = {name: picked(part, self.moving) for name, part in parts.items()}
-        self.settled = program_for(
-            replace(recursion, design=column(recursion.design, design), results=len(self.moving), **moving)
-        )
+    def __init__(self, recursion: TapedRecursion, undriven: list[int]) -> None:
+        state, size = recursion.state, len(recursion.state)
+        self.undriven, self.results = undriven, recursion.results
+        self.moving = sorted(set(range(size)) - set(undriven))
+        self.begin = NativeProgram(replace(recursion, guards=[], versions=[state], results=size))
+        saved = recursion.tape.further_input(size)
+        self.full = NativeProgram(replace(recursion, design=recursion.design + saved, start=saved, results=size))
+
+        def moving(nodes: list[int]) -> list[int]:
+            return [nodes[row] for row in self.moving]
+
+        frozen = set(undriven)
+        design = recursion.design + [state[row] if row in frozen else saved[row] for row in range(size)]
+        versions = [moving(version) for version in recursion.versions]
+        settled = replace(recursion, design=design, state=moving(state), start=moving(saved), versions=versions)
+        self.settled = NativeProgram(replace(settled, results=len(self.moving)))
 
     def start(self, designs: Array, shared: Array, per_run: Array) -> "_SettlingBatch":
         return _SettlingBatch(self, designs, self.begin.start(designs, shared, per_run).results()[..., 0])

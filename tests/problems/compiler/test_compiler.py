@@ -8,7 +8,7 @@ import pytest
 from kinds import KEYS, of_kind
 from studies import figures, simulation
 
-from paretune.problems.compiler import host, program
+from paretune.problems.compiler import host, plan, program
 from paretune.problems.compiler.interpreted import InterpretedProgram
 from paretune.problems.compiler.native import NativeProgram
 from paretune.problems.compiler.recursion import Recursion, column
@@ -37,6 +37,10 @@ OTHERS = [
 SPECIAL = [-np.inf, -7.3, -1, -0.4, 0, 1e-300, 0.3, 1, 2.5, 40, np.inf, np.nan]
 
 
+def native(recursion):
+    return NativeProgram(plan.TapedRecursion.of(recursion))
+
+
 def evaluated(kind, texts, pairs, *, traced=False):
     a, b = ca.SX.sym("a"), ca.SX.sym("b")
     values = column(*(Scope({"a": a, "b": b}).read(text) for text in texts))
@@ -51,7 +55,7 @@ def evaluated(kind, texts, pairs, *, traced=False):
 
 @pytest.mark.parametrize("text", CALLS + OPERATORS + OTHERS)
 def test_every_operation_and_its_derivative_agree_with_casadi(text):
-    ours, theirs = (evaluated(kind, [text], np.array(SPECIAL)) for kind in (NativeProgram, InterpretedProgram))
+    ours, theirs = (evaluated(kind, [text], np.array(SPECIAL)) for kind in (native, InterpretedProgram))
     np.testing.assert_allclose(ours, theirs, rtol=1e-13, atol=1e-15)
 
 
@@ -63,14 +67,22 @@ def test_narrower_processors_get_the_same_values(monkeypatch, hidden):
         return routine(name, arity, 4 if "avx2" not in hidden and width > 1 else 1)
 
     monkeypatch.setattr("paretune.problems.compiler.instructions.math_routine", narrower)
-    ours, theirs = (evaluated(kind, CALLS, np.array(SPECIAL)) for kind in (NativeProgram, InterpretedProgram))
+    ours, theirs = (evaluated(kind, CALLS, np.array(SPECIAL)) for kind in (native, InterpretedProgram))
+    np.testing.assert_allclose(ours, theirs, rtol=1e-13, atol=1e-15)
+
+
+@pytest.mark.parametrize("traced", [False, True])
+def test_every_operation_agrees_in_the_loops_too(monkeypatch, traced):
+    monkeypatch.setattr(plan, "MOST_UNROLLED", 0)
+    texts = list(itertools.chain(CALLS, OPERATORS, OTHERS))
+    ours, theirs = (evaluated(kind, texts, np.array(SPECIAL), traced=traced) for kind in (native, InterpretedProgram))
     np.testing.assert_allclose(ours, theirs, rtol=1e-13, atol=1e-15)
 
 
 def test_the_scalar_kernel_that_traces_agrees_too():
     texts = list(itertools.chain(CALLS, OPERATORS, OTHERS))
     ours, theirs = (
-        evaluated(kind, texts, np.array(SPECIAL), traced=True) for kind in (NativeProgram, InterpretedProgram)
+        evaluated(kind, texts, np.array(SPECIAL), traced=True) for kind in (native, InterpretedProgram)
     )
     np.testing.assert_allclose(ours, theirs, rtol=1e-13, atol=1e-15)
 
@@ -79,5 +91,9 @@ def test_the_scalar_kernel_that_traces_agrees_too():
 def test_without_a_compiler_casadi_gives_the_same_metrics(kind, monkeypatch):
     tables = of_kind(kind, scenarios=simulation(runs=3, steps=30, skip=4, dropouts=0.2), filter={"gate": 2})
     compiled = figures(tables)
+    monkeypatch.setattr(plan, "MOST_UNROLLED", 0)
+    looped = figures(tables)
     monkeypatch.setattr(program, "can_compile", lambda: False)
-    assert figures(tables) == pytest.approx(compiled, rel=1e-9)
+    expected = pytest.approx(figures(tables), rel=1e-9)
+    assert compiled == expected
+    assert looped == expected
