@@ -18,7 +18,9 @@ def dense_log(outputs, samples=25, gaps=0.0):
 
 def dense_tables(states, log, kind="extended"):
     A, C = _matrices(states, log.shape[1])
-    f = [" + ".join([*(f"{a!r}*x{j}" for j, a in enumerate(row)), f"0.05*sin(x{i})"]) for i, row in enumerate(A.tolist())]
+    f = [
+        " + ".join([*(f"{a!r}*x{j}" for j, a in enumerate(row)), f"0.05*sin(x{i})"]) for i, row in enumerate(A.tolist())
+    ]
     return {
         "parameters": {"q": {"low": 0.1, "high": 10, "baseline": 1}},
         "model": {"states": [f"x{i}" for i in range(states)], "outputs": list(log), "f": f, "C": C.tolist()},

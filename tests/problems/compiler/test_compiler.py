@@ -81,9 +81,7 @@ def test_every_operation_agrees_in_the_loops_too(monkeypatch, traced):
 
 def test_the_scalar_kernel_that_traces_agrees_too():
     texts = list(itertools.chain(CALLS, OPERATORS, OTHERS))
-    ours, theirs = (
-        evaluated(kind, texts, np.array(SPECIAL), traced=True) for kind in (native, InterpretedProgram)
-    )
+    ours, theirs = (evaluated(kind, texts, np.array(SPECIAL), traced=True) for kind in (native, InterpretedProgram))
     np.testing.assert_allclose(ours, theirs, rtol=1e-13, atol=1e-15)
 
 
