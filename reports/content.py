@@ -152,6 +152,26 @@ class Trace:
     chosen: EstimateSeries
     baseline: EstimateSeries | None
     plane: Plane | None = None
+    withheld: NDArray[Any] | None = None
+    """(samples, outputs): true where an outage keeps a measurement from the filter."""
+    recording: str = ""
+    """Which one this is, if the scenario has several."""
+
+
+@dataclass(frozen=True)
+class Recordings:
+    """A row for each recording of a scenario. The worst for the chosen design, by the first metric, is the first."""
+
+    scenario: str
+    indices: list[int]
+    """What the scenario knows them by."""
+    names: list[str]
+    data: list[Basis]
+    samples: list[int]
+    metrics: dict[str, NDArray[Any]]
+    """(designs, rows): the chosen design, then the baseline if there is one."""
+    diverged: NDArray[Any]
+    """(designs, rows)"""
 
 
 @dataclass(frozen=True)
@@ -220,3 +240,4 @@ class Content:
     """By objective: where the designs' `validation` values come from."""
     scenario_data: dict[str, Basis] = field(default_factory=dict)
     """By scenario: where the designs' metrics come from."""
+    recordings: list[Recordings] = field(default_factory=list)

@@ -1,17 +1,20 @@
 """Which sections a report has, in which order, and how to read each."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from . import lookup
-from .content import Content, Trace
+from .content import Content, Recordings, Trace
 from .diagnostics import AUTOCORRELATION_SAMPLES, window_length
 from .figures import analyses, consistency, estimates, fronts, hypervolume, many_objectives, measurements, parameters
 from .figures.plan_view import plan_figure
+from .figures.recordings import POINTS_PER_PART, recordings_figure
 from .figures.response import response_figure
 from .figures.style import Spec
 from .figures.validation import validation_figure
 from .formatting import data_label
+from .recordings import overview
 from .tables import Table, tabulate
 from .thinning import points_per_curve
 
@@ -30,6 +33,7 @@ class Section:
     guide: str
     plots: list[Plot]
     table: Table | None = None
+    recordings: Recordings | None = None
 
 
 def front_plot(content: Content) -> Plot:
@@ -45,13 +49,14 @@ def front_plot(content: Content) -> Plot:
 def sections(content: Content) -> list[Section]:
     """Those that follow the first screen and have something to show."""
     every = [
+        *_on_recordings(content),
         *_on_data(content),
         *_on_consistency(content),
         *_on_fronts(content),
         *_on_analyses(content),
         _on_convergence(content),
     ]
-    return [section for section in every if section.plots or section.table]
+    return [section for section in every if section.plots or section.table or section.recordings]
 
 
 def _plots(candidates: Iterable[tuple[str, str, Spec | None]]) -> list[Plot]:
@@ -117,7 +122,22 @@ def _by_trace(content: Content, key: str, draw: Callable[[Trace], Spec | None]) 
 
 
 def _caption(trace: Trace) -> str:
-    return f"{trace.scenario} ({data_label(*(basis for _, basis in trace.parts))})"
+    name = f"{trace.scenario}, worst recording: {trace.recording}" if trace.recording else trace.scenario
+    return f"{name} ({data_label(*(basis for _, basis in trace.parts))})"
+
+
+def _on_recordings(content: Content) -> Iterator[Section]:
+    for position, table in enumerate(content.recordings, start=1):
+        caption = "Each point is a recording. Below the diagonal, the chosen design is better."
+        if max(Counter(table.data).values()) > POINTS_PER_PART:
+            caption += " Only some are drawn."
+        yield Section(
+            f"recordings-{position}",
+            f"Recordings of {table.scenario}",
+            overview(table),
+            _plots([(f"recordings:{table.scenario}", caption, recordings_figure(table))]),
+            recordings=table,
+        )
 
 
 def _on_data(content: Content) -> Iterator[Section]:

@@ -1,6 +1,7 @@
 """A design over time and over frequency."""
 
 import math
+from dataclasses import replace
 
 import casadi as ca
 import numpy as np
@@ -11,14 +12,14 @@ from ...problems.metrics.metric import Request
 from ...problems.metrics.of_errors import squared_normalised_error
 from ...problems.metrics.of_innovations import squared_normalised_innovation
 from ...problems.metrics.sample import Sample
-from ...problems.scenarios.scenario import Data, Scenario, Timeline
+from ...problems.scenarios.scenario import Scenario, Timeline
 from ...problems.spec.model import ModelSpec
 from ...problems.tuning import Tuning
-from ...reports.content import Basis, EstimateSeries, Response, Trace
+from ...reports.content import EstimateSeries, Recordings, Response, Trace
 from .plan_view import plane
+from .recordings import BASIS
 
 _MOST_SCENARIOS = 6
-BASIS: dict[Data, Basis] = {"search": "search", "validation": "validation", "final": "test"}
 
 
 def estimates(sample: Sample) -> dict[str, SX]:
@@ -45,9 +46,10 @@ def _all_that_is_drawn(sample: Sample) -> dict[str, SX]:
     }
 
 
-def _signals(scenario: Scenario, values: Array) -> dict[str, Array]:
+def _signals(scenario: Scenario, values: Array, recording: int | None) -> dict[str, Array]:
     """Of the first run. What the filter gives is NaN once it has diverged."""
-    signals = {name: table[:, 0] for name, table in scenario.trace(values, _all_that_is_drawn).items()}
+    traced = scenario.trace(values, _all_that_is_drawn, recording=recording)
+    signals = {name: table[:, 0] for name, table in traced.items()}
     for name in signals.keys() - {"t", "measurement", "truth", "diverged"}:
         signals[name][signals["diverged"]] = np.nan
     return signals
@@ -78,18 +80,17 @@ def _on_the_same_turn(values: Array, reference: Array, names: list[str], angles:
 
 
 def _trace(
-    scenario: Scenario,
+    scenario: str,
     timeline: Timeline,
     model: ModelSpec,
     plan_view: list[str] | None,
-    designs: tuple[Array, Array | None],
+    designs: list[dict[str, Array]],
 ) -> Trace:
-    chosen, baseline = designs
-    signals = _signals(scenario, chosen)
+    signals, *baselines = designs
     series, time = _series(signals), signals["t"][:, 0]
     truth = _on_the_same_turn(signals["truth"], series.estimate, model.states, model.angles)
     return Trace(
-        scenario=scenario.name,
+        scenario=scenario,
         time=time,
         time_label="time, s" if timeline.in_seconds else "sample",
         parts=[(float(time[first]), BASIS[data]) for first, data in timeline.parts],
@@ -98,17 +99,28 @@ def _trace(
         measurement=_on_the_same_turn(signals["measurement"], series.output, model.outputs, model.angles),
         truth=truth if np.isfinite(truth).any() else None,
         chosen=series,
-        baseline=None if baseline is None else _series(_signals(scenario, baseline)),
+        baseline=_series(baselines[0]) if baselines else None,
         plane=plane(model.states, plan_view, series.estimate, series.output),
     )
 
 
 @np.errstate(all="ignore")
 def traces(
-    tuning: Tuning, model: ModelSpec, plan_view: list[str] | None, chosen: Array, baseline: Array | None
+    tuning: Tuning,
+    model: ModelSpec,
+    plan_view: list[str] | None,
+    designs: tuple[Array, Array | None],
+    tables: list[Recordings],
 ) -> list[Trace]:
-    timed = [(each, timeline) for each in tuning.scenarios.values() if (timeline := each.timeline())]
-    return [_trace(each, timeline, model, plan_view, (chosen, baseline)) for each, timeline in timed[:_MOST_SCENARIOS]]
+    """For the chosen design and the baseline. Of a scenario that has a table of recordings, the worst is traced."""
+    worst = {table.scenario: (table.indices[0], table.names[0]) for table in tables}
+    found: list[Trace] = []
+    for name, scenario in tuning.scenarios.items():
+        index, recording = worst.get(name, (None, ""))
+        if (index is not None or len(found) < _MOST_SCENARIOS) and (timeline := scenario.timeline(index)):
+            signals = [_signals(scenario, each, index) for each in designs if each is not None]
+            found.append(replace(_trace(name, timeline, model, plan_view, signals), recording=recording))
+    return found
 
 
 @np.errstate(all="ignore")

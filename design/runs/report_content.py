@@ -7,6 +7,7 @@ from typing import Literal
 from ...reports import content
 from ..analyses.color import cost_of_white, untold_colors
 from ..analyses.divergence_map import divergence_map
+from ..analyses.recordings import as_analysis, recording_tables
 from ..analyses.stability import stability
 from ..analyses.traces import responses, traces
 from ..analyses.variants import attempted
@@ -49,7 +50,9 @@ def with_chosen_design(shown: content.Content, definition: Definition, front: Fr
     tuning = definition.tuning(case)
     chosen, baseline = tuning.rows(design.parameters)[0], tuning.space.baseline
     whose = "the baseline" if front.baseline else "the chosen design"
+    tables = recording_tables(tuning, chosen, baseline)
     analyses = [
+        as_analysis(tables),
         attempted(cost_of_white, definition, case, (front.baseline or design).parameters, whose),
         attempted(untold_colors, definition, case, design.parameters),
         *stability(tuning, {"chosen": chosen} | ({} if baseline is None else {"baseline": baseline})),
@@ -57,7 +60,8 @@ def with_chosen_design(shown: content.Content, definition: Definition, front: Fr
     ]
     return replace(
         shown,
-        traces=traces(tuning, model, definition.spec.analyses.plan_view, chosen, baseline),
+        traces=traces(tuning, model, definition.spec.analyses.plan_view, (chosen, baseline), tables),
+        recordings=tables,
         responses=responses(tuning, chosen, baseline),
         analyses=[*shown.analyses, *filter(None, analyses)],
     )

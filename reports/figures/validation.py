@@ -15,7 +15,7 @@ def validation_figure(content: Content) -> Spec | None:
     fronts = [front for front in lookup.rival_fronts(content) if any(design.validation for design in front.designs)]
     designs = [design for front in fronts for design in front.designs]
     # A likelihood is a sum over samples, and what a log holds back has another length than what was searched.
-    from_log = any(len(trace.parts) > 1 for trace in content.traces)
+    from_log = content.recordings or any(len(trace.parts) > 1 for trace in content.traces)
     panels = [
         _panel(content, fronts, objective)
         for objective in content.objectives
@@ -29,8 +29,7 @@ def _panel(content: Content, fronts: list[Front], objective: str) -> grid.Panel:
     designs = [design for front in fronts for design in front.designs]
     scale = Scale.fit(_searched(designs, objective) + lookup.values(designs, objective))
     ends = [scale.value(-0.1), scale.value(1.1)]
-    diagonal = {"x": ends, "y": ends, "mode": "lines", "line": {"color": style.RULE}, "hoverinfo": "skip"}
-    traces = [style.legend_entry("Equal") | diagonal]
+    traces = [style.legend_entry("Equal") | {"x": ends, "y": ends} | style.DIAGONAL]
     for front in fronts:
         points = marks.points(content, front, front.designs, front.filter, marks.filter_marker(content, front))
         traces.append(points | _coordinates(front.designs, objective))

@@ -5,7 +5,7 @@ function unpack(base64) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
 }
 
-const { figures, explorer } = await unpack(byId("payload").textContent);
+const { figures, explorer, recordings } = await unpack(byId("payload").textContent);
 
 function select(key) {
   showDesign(explorer, key);
@@ -19,6 +19,7 @@ const front = startPlots(figures, (key) => {
 listDesigns(explorer, select);
 startWeights(explorer, select);
 startCopyButtons();
+startRecordings(recordings);
 showDesign(explorer, explorer.chosen);
 addEventListener("resize", () => showDesign(explorer, byId("design-list").value));
 document.body.dataset.ready = "true";

@@ -1,0 +1,63 @@
+"""The chosen design and the baseline on each recording by itself."""
+
+import numpy as np
+import pandas as pd
+
+from ...filters.arrays import Array
+from ...problems.scenarios.scenario import Data, RecordingValues
+from ...problems.tuning import Tuning
+from ...reports.content import Analysis, Basis, Recordings
+
+BASIS: dict[Data, Basis] = {"search": "search", "validation": "validation", "final": "test"}
+# Sums over the samples, which would rank the recordings by their length.
+_SUMS = ("nll", "robust_nll")
+# A recording that is high in these may still be filtered well, or all recordings may tie.
+_POOR_RANKINGS = ("roughness", "divergence_rate")
+
+
+def recording_tables(tuning: Tuning, chosen: Array, baseline: Array | None) -> list[Recordings]:
+    """One for each scenario that has several recordings. Its metrics are those of the objectives."""
+    designs, tables = np.array([chosen] if baseline is None else [chosen, baseline]), []
+    for name, scenario in tuning.scenarios.items():
+        goals = [goal for goal in tuning.goals.values() if name in goal.scenarios]
+        requests = list(dict.fromkeys(goal.objective.request for goal in goals)) or scenario.usual_requests()[:2]
+        requests.sort(key=lambda request: request.metric in _POOR_RANKINGS)
+        found = scenario.by_recording(designs, requests)
+        if found and len(set(found.indices)) > 1:
+            tables.append(_worst_first(name, found))
+    return tables
+
+
+def _worst_first(scenario: str, found: RecordingValues) -> Recordings:
+    metrics: dict[str, Array] = {}
+    for request, values in found.metrics.items():
+        if request.metric in _SUMS:
+            metrics[f"{request} per sample"] = values / found.samples
+        metrics[str(request)] = values
+    ranking = np.nan_to_num(next(iter(metrics.values()))[0], nan=-np.inf)
+    order = np.argsort(-np.where(found.diverged[0], np.inf, ranking), kind="stable")
+    return Recordings(
+        scenario=scenario,
+        indices=[found.indices[row] for row in order],
+        names=[found.names[row] for row in order],
+        data=[BASIS[found.data[row]] for row in order],
+        samples=[found.samples[row] for row in order],
+        metrics={name: values[:, order] for name, values in metrics.items()},
+        diverged=found.diverged[:, order],
+    )
+
+
+def as_analysis(tables: list[Recordings]) -> Analysis | None:
+    """All rows, for the run folder and for Python. The report has its own view of them."""
+    frames = []
+    for table in tables:
+        columns = {"scenario": table.scenario, "recording": table.names, "data": table.data, "samples": table.samples}
+        values = {
+            f"{design} {name}": column
+            for name, rows in (table.metrics | {"diverged": table.diverged}).items()
+            for design, column in zip(("chosen", "baseline"), rows, strict=False)
+        }
+        frames.append(pd.DataFrame({**columns, **values}))
+    if not frames:
+        return None
+    return Analysis("recordings", "Recordings", "", pd.concat(frames, ignore_index=True), show_table=False)
