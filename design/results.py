@@ -8,6 +8,8 @@ from ..reports.formatting import assignments
 
 Basis: TypeAlias = Literal["search", "validation", "test", "exact", "mixed"]
 """Which data a number comes from. "mixed" pools scenarios that differ in that."""
+BASIS: dict[str, Basis] = {"search": "search", "validation": "validation", "final": "test"}
+"""The user's word for each part of a scenario's data."""
 Outcome: TypeAlias = Literal["better than the baseline", "no clear difference", "keep the baseline", "no baseline"]
 
 
@@ -80,8 +82,6 @@ class Verdict:
     """One of "better than the baseline", "no clear difference", "keep the baseline" and "no baseline"."""
     evidence: str
     """What the outcome rests on, in a few sentences."""
-    differences: dict[str, Score]
-    """By objective: chosen minus baseline on the same data, as `value`, `low` and `high`. Below 0 is better."""
 
     def __str__(self) -> str:
         return f"{self.outcome.capitalize()}. {self.evidence}"

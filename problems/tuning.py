@@ -1,19 +1,24 @@
 """The tuning of one filter: its parameters, and how any values of them score."""
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
 
 from ..filters.arrays import Array
 from .blueprint import Blueprint
+from .diagnostics.detectability import structure_faults
+from .diagnostics.factors import factor_faults
+from .diagnostics.noise import common_scale, noise_variances
+from .diagnostics.stability import Stability, measured_stability
 from .metrics.metric import Request
 from .objective_values import Assessment, Goal, bound_goal, parsed_goals, parsed_objective
 from .parameters import Space
 from .scenarios.builder import Builder
 from .scenarios.sampled import SampledScenario
-from .scenarios.scenario import Data
+from .scenarios.scenario import Data, Scenario
+from .scenarios.simulation import Simulation
 from .scenarios.steady import SteadyScenario
 from .scenarios.threads import available_cores
 from .symbolic.calculus import numerical
@@ -21,6 +26,8 @@ from .symbolic.ceiling import below_ceilings
 
 
 class Tuning:
+    """With its scenarios, it offers all that design/ needs. The equations and their graphs stay in problems/."""
+
     def __init__(self, blueprint: Blueprint, workers: int | None = None) -> None:
         self.blueprint, self.workers = blueprint, workers or available_cores()
         self.builder = builder = Builder(blueprint, self.workers)
@@ -44,6 +51,11 @@ class Tuning:
     def space(self) -> Space:
         return below_ceilings(self.builder.tunables.space, self.setups.values())
 
+    @property
+    def written_space(self) -> Space:
+        """With the ranges as the study gives them, which may reach past where the filter exists."""
+        return self.builder.tunables.space
+
     def rows(self, *designs: Mapping[str, float]) -> Array:
         """Designs by name, as the rows that `assess` takes."""
         return np.array([[design[name] for name in self.builder.tunables.symbols] for design in designs])
@@ -64,8 +76,10 @@ class Tuning:
     def has_gate(self) -> bool:
         return any(setup.gate is not None for setup in self.setups.values())
 
-    def examine(self, values: Array, data: Data) -> Assessment:
-        return self.assess(values, data, in_full=True)
+    @property
+    def covariance_is_bound(self) -> bool:
+        """Whether the filter's covariance is a bound on the true one by design, as a robust filter's is."""
+        return any(setup.kind.ceiling for setup in self.setups.values())
 
     @property
     def warnings(self) -> list[str]:
@@ -81,7 +95,7 @@ class Tuning:
         return designs
 
     def surrogate(self) -> "Tuning":
-        """Its figures guide a local search, and are never reported."""
+        """Its values guide a local search, and are never reported."""
         other = copy.copy(self)
         other.scenarios = {name: scenario.surrogate() for name, scenario in self.scenarios.items()}
         return other
@@ -90,21 +104,56 @@ class Tuning:
         return bound_goal(parsed_objective(text, key, self.blueprint), key, list(self.scenarios.values()))
 
     @np.errstate(all="ignore")
+    def model_faults(self) -> list[str]:
+        """What no values of the parameters can mend, in plain words."""
+        found = []
+        for name, setup in self.setups.items():
+            found += structure_faults(self.scenarios[name], setup, self.space.typical)
+            found += factor_faults(setup, self.space.spread()) if setup.kind.factored else []
+        return found
+
+    def noise_variances(self, values: Array) -> dict[str, float]:
+        """The diagonals of Q and R of one design, by the words that name them."""
+        return noise_variances(next(iter(self.setups.values())), values)
+
+    def common_noise_scale(self) -> Array | None:
+        """Two designs that differ only by one factor on all of Q and R, if the parameters allow that."""
+        return common_scale(next(iter(self.setups.values())), self.space)
+
+    def stability(self, values: Array) -> Stability | None:
+        """The stability conditions of one SDRE design, along the first simulation."""
+        simulation = next((each for each in self.scenarios.values() if isinstance(each, Simulation)), None)
+        return simulation and measured_stability(simulation, values)
+
     def assess(
         self, values: Array, data: Data = "search", *, in_full: bool = False, also: Iterable[Goal] = ()
     ) -> Assessment:
         """Score rows of parameter values. In full: with intervals, and every scenario's usual metrics."""
         goals = self.goals | {goal.objective.text: goal for goal in also}
-        requests: dict[str, list[Request]] = {
-            name: scenario.usual_requests() if in_full else [] for name, scenario in self.scenarios.items()
-        }
+        return self._assessed(values, data, goals, (lambda each: each.usual_requests()) if in_full else None)
+
+    def examine(self, values: Array, data: Data, only: Collection[str] | None = None) -> Assessment:
+        """The objectives and the health metrics, with intervals. With `only` some scenarios, read their `scores`."""
+        return self._assessed(values, data, self.goals, lambda each: each.health_requests(), only)
+
+    @np.errstate(all="ignore")
+    def _assessed(
+        self,
+        values: Array,
+        data: Data,
+        goals: Mapping[str, Goal],
+        further: Callable[[Scenario], list[Request]] | None,
+        only: Collection[str] | None = None,
+    ) -> Assessment:
+        """With `further` requests come intervals."""
+        requests = {name: further(scenario) if further else [] for name, scenario in self.scenarios.items()}
         for goal in goals.values():
             for name in goal.scenarios:
                 requests[name].append(goal.objective.request)
         scores = {
-            name: self.scenarios[name].score(values, list(dict.fromkeys(wanted)), data, intervals=in_full)
+            name: self.scenarios[name].score(values, list(dict.fromkeys(wanted)), data, intervals=further is not None)
             for name, wanted in requests.items()
-            if wanted
+            if wanted and (only is None or name in only)
         }
         broken: dict[str, Array] = {}
         for condition, matrices in self._conditions:

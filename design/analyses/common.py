@@ -16,7 +16,7 @@ _ROUNDS, _TRIALS, _SHRINK = 16, 16, 0.65
 
 
 def common_design(
-    tunings: Sequence[Tuning], fronts: Sequence[Front], picks: Sequence[Design], name: str
+    tunings: Sequence[Tuning], fronts: Sequence[Front], picks: Sequence[Design], name: str, seed: int
 ) -> tuple[dict[str, float] | None, Analysis]:
     """Of one filter: the design that is feasible at each swept value and has the least worst regret.
 
@@ -44,7 +44,7 @@ def common_design(
         np.max([each.space.high for each in tunings], axis=0),
     )
     random, reach = (
-        np.random.default_rng(tunings[0].blueprint.seed),
+        np.random.default_rng(seed),
         np.maximum(X.std(axis=0), 0.01 * (high - low)),
     )
     for attempt in range(_ROUNDS):
@@ -66,6 +66,6 @@ def common_design(
     text = (
         f"{assignments(parameters) or 'The design'} is feasible at every value, and has the least worst regret found, "
         f"{number(regret[:, row].max(), 3)}. Regret is the most that an objective loses against the compromise for "
-        "that value, as a share of that front's extent. The design is scored at each value, on the search's data."
+        "that value, as a share of that front's extent. The design is scored at each value, on the search data."
     )
     return parameters, Analysis(name, title, text, table)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from ...filters.arrays import Array
 from ...problems.metrics.metric import Request
-from ...problems.scenarios.simulation import Simulation
 from ...problems.spec.scenarios import ScenarioSpec
 from ...reports.content import Analysis
 from ..results import Front
@@ -27,11 +26,11 @@ def seven_points(definition: Definition, fronts: Sequence[tuple[Case, Front]]) -
     if not (usable and fronts and settings.noise_draws > 1):
         return None
     table = pd.concat([_rows(definition, case, front, usable[0]) for case, front in fronts], ignore_index=True)
-    how = "a run of" if usable[0].kind == "simulation" else "the exact steady state of"
+    how = "a validation run of" if usable[0].kind == "simulation" else "the exact steady state of"
     text = (
         f"Seven designs along each front, and their RMSE over {settings.noise_draws} random noise levels that the "
         f"filter is not told: both standard deviations vary within ±{100 * settings.noise_spread:g} %. Each draw is "
-        f"{how} {usable[0].name}. Draws that diverge are counted and left out."
+        f"{how} {usable[0].name}. Draws that diverge are counted and left out. The objectives are those of the search."
     )
     return Analysis("seven_points", "Seven designs under uncertain noise", text, table)
 
@@ -62,9 +61,7 @@ def _simulated(definition: Definition, case: Case, scenario: ScenarioSpec, desig
     settings = definition.spec.analyses
     drawn = scenario.model_copy(update={"noise_spread": settings.noise_spread, "validation_runs": settings.noise_draws})
     tuning = varied(definition, case, only=(drawn, "rmse"))
-    simulation = tuning.scenarios[scenario.name]
-    assert isinstance(simulation, Simulation)
-    return simulation.by_run(tuning.rows(*designs), Request("rmse"), "validation")
+    return tuning.scenarios[scenario.name].by_run(tuning.rows(*designs), Request("rmse"), "validation")
 
 
 def _exact(definition: Definition, case: Case, scenario: ScenarioSpec, designs: list[dict[str, float]]) -> Array:

@@ -1,125 +1,30 @@
-"""The SDRE filter's stability conditions, measured along simulated runs."""
+"""The SDRE filter's stability conditions, as tables for the report."""
 
 from collections.abc import Mapping
 
-import casadi as ca
-import numpy as np
 import pandas as pd
-from casadi import SX
 
 from ...filters.arrays import Array
-from ...filters.stability import StabilityConstants, gramian_range
-from ...problems.compiler.recursion import column
-from ...problems.metrics.sample import Sample
-from ...problems.scenarios.simulation import Simulation
-from ...problems.symbolic.calculus import jacobian, replaced
 from ...problems.tuning import Tuning
 from ...reports.content import Analysis, Lines
 
-_RUNS = 32
-_MOST_VALUES = 1_000_000
-_PLOTTED = 300
-
 
 def stability(tuning: Tuning, designs: Mapping[str, Array]) -> list[Analysis]:
-    """For designs by label, the chosen one first, in the first simulation."""
-    simulation = next((each for each in tuning.scenarios.values() if isinstance(each, Simulation)), None)
-    if simulation is None or not simulation.setup.kind.factored:
-        return []
-    equations = simulation.setup.equations
-    if equations.x.numel() > equations.own:  # coloured noise leaves r = 0, and the bound divides by it
-        return []
-    with np.errstate(all="ignore"):
-        measured = {label: found for label, values in designs.items() if (found := _measure(simulation, values))}
+    """For designs by label, the chosen one first."""
+    measured = {label: found for label, values in designs.items() if (found := tuning.stability(values))}
     if not measured:
         return []
-    table = pd.DataFrame({label: rows for label, (rows, _) in measured.items()}).rename_axis("quantity").reset_index()
-    label, (_, curves) = next(iter(measured.items()))
+    table = pd.DataFrame({label: each.constants for label, each in measured.items()})
+    label, first = next(iter(measured.items()))
     text = (
-        f"The constants of the SDRE filter's error bound, sampled along fresh runs of {simulation.name} that did not "
-        "diverge. They are a diagnostic, never a guarantee: the bound is very conservative, and its second-order "
-        "Lipschitz condition cannot hold as x̂ nears x unless the factors are constant."
+        f"The constants of the SDRE filter's error bound, sampled along the validation runs of {first.scenario} that "
+        "did not diverge. They are a diagnostic, never a guarantee. The bound is very conservative, and its "
+        "second-order Lipschitz condition cannot hold as x̂ nears x unless the factors are constant."
     )
-    note = f"For the {label} design. The bound is claimed only for a first error below ε."
+    note = f"For the {label} design, on validation data. The bound is claimed only for a first error below ε."
     lines = Lines("sample", ["bound", "measured"], "mean square error")
+    curves = pd.DataFrame(first.curves)
     return [
-        Analysis("stability", "Stability conditions", text, table),
+        Analysis("stability", "Stability conditions", text, table.rename_axis("quantity").reset_index()),
         Analysis("error_bound", "The error bound beside the measured error", note, curves, lines, False),
     ]
-
-
-def _probe(simulation: Simulation, sample: Sample) -> dict[str, SX]:
-    setup, world = simulation.setup, simulation.world
-    context, equations = setup.context, setup.equations
-    B = jacobian(equations.f, context.u) if setup.options["B"] is None else setup.options["B"]
-    found = {"P": sample.covariance, "x": sample.truth, "u": sample.inputs, "e": sample.error}
-    believed = {
-        "A": equations.F,
-        "B": B,
-        "C": equations.H,
-        "Q": equations.process_covariance,
-        "R": equations.R,
-    }
-    for name, matrix in believed.items():
-        for label, state in ((name, sample.estimate), (f"true {name}", sample.truth)):
-            found[label] = replaced(
-                matrix, column(context.x, context.u, context.t), column(state, sample.inputs, sample.t)
-            )
-    true = column(world.context.x, world.context.u, world.context.t)
-    noises = ca.diagcat(world.white.process_covariance, world.white.R)
-    return found | {"noise": replaced(noises, true, column(sample.truth, sample.inputs, sample.t))}
-
-
-def _measure(simulation: Simulation, values: Array) -> tuple[dict[str, float], pd.DataFrame] | None:
-    model, shapes = simulation.setup.context.model, dict[str, tuple[int, int]]()
-    n, m = len(model.states), len(model.outputs)
-
-    def probe(sample: Sample) -> dict[str, SX]:
-        signals = _probe(simulation, sample)
-        shapes.update({name: signal.shape for name, signal in signals.items()})
-        return signals
-
-    room = _MOST_VALUES // (n + m) ** 2
-    trace = simulation.trace(values, probe, max(1, min(_RUNS, room // simulation.length("validation"))), room)
-    sound = ~trace["diverged"][-1] & np.all([np.isfinite(trace[name]).all(axis=(0, 2)) for name in shapes], axis=0)
-    if not sound.any() or len(trace["e"]) < n:
-        return None
-    size = (len(trace["e"]), int(sound.sum()))
-    M = {name: trace[name][:, sound].reshape(*size, columns, rows).mT for name, (rows, columns) in shapes.items()}
-
-    def norms(matrices: Array) -> Array:
-        return np.asarray(np.linalg.norm(matrices, 2, axis=(2, 3))) if matrices.size else np.zeros(size)
-
-    error, P = norms(M["e"]), np.linalg.eigvalsh(M["P"])
-    k_A, k_B, k_C = (
-        np.max(norms(M[name] - M[f"true {name}"]) / error**2, where=error > 0, initial=0) for name in "ABC"
-    )
-    a, c, sigma, rho, delta = (norms(M[name]).max() for name in ("A", "C", "x", "u", "noise"))
-    q, r = (np.linalg.eigvalsh(M[name]).min() for name in "QR")
-    constants = StabilityConstants(a, c, P.min(), P.max(), sigma, rho, q, r, delta, k_A, k_B, k_C, error.max(), n, m)
-    gramians = [gramian_range(M["A"][:, run], M["C"][:, run], n) for run in range(size[1])]
-    first, samples = (
-        float(np.sqrt(np.mean(error[0] ** 2))),
-        np.unique(np.linspace(0, size[0] - 1, _PLOTTED).astype(int)),
-    )
-    rows = {
-        "a: largest ‖A‖": a,
-        "least singular value of A": np.linalg.svd(M["A"], compute_uv=False).min(),
-        "c: largest ‖C‖": c,
-        "p₋: least eigenvalue of P": constants.p_low,
-        "p₊: largest eigenvalue of P": constants.p_high,
-        "σ: largest ‖x‖": sigma,
-        "ρ: largest ‖u‖": rho,
-        f"Gramian over {n} samples: least eigenvalue": np.min(gramians),
-        f"Gramian over {n} samples: largest eigenvalue": np.max(gramians),
-        **{"k_A": k_A, "k_B": k_B, "k_C": k_C, "λ: rate of decay": constants.decay},
-        **{"ε: admissible first error": constants.admissible_error, "first error": first},
-        "bound on the final mean square error": constants.bound(first, samples)[-1],
-        "measured final mean square error": np.mean(error[-1] ** 2),
-    }
-    curves = {
-        "sample": samples,
-        "bound": constants.bound(first, samples),
-        "measured": (error[samples] ** 2).mean(axis=1),
-    }
-    return rows, pd.DataFrame(curves)

@@ -19,10 +19,10 @@ from ..results import Basis, Design, Front, ParameterIntervals, Score
 from ..selection.choosing import Pick
 from ..studies.definition import Definition
 from .records import Decision, Findings, Results
-from .scoring import score_of
+from .scoring import objective_bases, scenario_bases, score_of
 
 _BASES: dict[Basis, str] = {
-    "validation": "Results for {} are on test data.",
+    "test": "Results for {} are on test data.",
     "exact": "Results for {} are exact.",
     "search": "There is no test data for {}, so the results may be optimistic.",
 }
@@ -50,9 +50,9 @@ def examined(
     )
     return _compared(results, scores).model_copy(
         update={
-            "data": results.test_data,
-            "basis": _basis(tuning, results),
-            "warnings": cautions(tuning, design, front.baseline),
+            "data": objective_bases(tuning, "final"),
+            "basis": _basis(tuning),
+            "warnings": cautions(tuning, design, front.baseline, test),
             "intervals": _intervals(tuning, front, design, earlier) if results.complete else None,
             "gains": gains,
             "matrices": matrices,
@@ -116,10 +116,10 @@ def _intervals(tuning: Tuning, front: Front, design: Design, earlier: Decision |
     return parameter_intervals(tuning, front, design)
 
 
-def _basis(tuning: Tuning, results: Results) -> str:
+def _basis(tuning: Tuning) -> str:
     used = dict.fromkeys(name for text in tuning.objectives for name in tuning.goals[text].scenarios)
-    sentences = []
+    bases, sentences = scenario_bases(tuning, "final"), []
     for basis, sentence in _BASES.items():
-        if names := [f'"{name}"' for name in used if results.scenario_data[name] == basis]:
+        if names := [f'"{name}"' for name in used if bases[name] == basis]:
             sentences.append(sentence.format(f"scenario{'s' * (len(names) > 1)} {', '.join(names)}"))
     return " ".join(sentences)

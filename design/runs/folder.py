@@ -1,7 +1,9 @@
 """The run folder: who may write to it, and what it holds of the study."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -13,11 +15,15 @@ from ...problems.logs import storage
 from ..studies.definition import Definition
 from ..studies.files import study_tables, study_text
 from ..studies.validation import checked_study
-from .records import Manifest
-from .writing import PARTIAL, write_files, writing
+from .records import FORMAT, Manifest
+from .writing import unfinished_writes, write_files, writing
+
+_OF_THE_CHOICE_IN_FORMAT_1 = ("white_noise", "true_color", "stability", "error_bound", "divergence_map")
 
 
 class Folder:
+    """Users may keep files of their own anywhere in it, so only what run.json records is replaced or removed."""
+
     def __init__(self, path: str | Path) -> None:
         self.path = path = Path(path)
         self.manifest, self.study, self.checkpoint = (
@@ -28,14 +34,26 @@ class Folder:
         self.results, self.design = path / "results.json", path / "design.json"
         self.front, self.report = path / "front.csv", path / "report.html"
         self._lock = path / ".lock"
+        self._fixed = (self.checkpoint, self.results, self.design, self.front, self.report, self.study, self.manifest)
 
-    def analysis(self, name: str) -> Path:
-        return self.path / "analyses" / f"{name}.csv"
+    def _analysis(self, name: str) -> Path:
+        return self.path / "analyses" / f"{self._plain(name)}.csv"
 
     def _log(self, digest: str) -> Path:
-        if not digest.isalnum():
+        return self.path / "logs" / f"{self._plain(digest)[:16]}.npz"
+
+    def _plain(self, name: str) -> str:
+        if not name.replace("_", "").isalnum():
             raise InputError(f"{self.manifest}: it is damaged. Run the study again, with --force.")
-        return self.path / "logs" / f"{digest[:16]}.npz"
+        return name
+
+    def own_files(self) -> list[Path]:
+        """Those that a run has written here, or may write."""
+        with suppress(InputError):
+            manifest = self.read_manifest()
+            logs = (self._log(digest) for digests in manifest.logs.values() for digest in digests)
+            return [*self._fixed, *map(self._analysis, manifest.analyses), *logs]
+        return list(self._fixed)
 
     @property
     def is_run(self) -> bool:
@@ -49,7 +67,35 @@ class Folder:
     def read_manifest(self) -> Manifest:
         if not self.is_run:
             raise InputError(f"{self.path}: this is not a run folder. Name one that `paretune run --out` has written.")
-        return Manifest.read(self.manifest)
+        manifest = Manifest.read(self.manifest)
+        if manifest.format == 1:
+            return manifest.model_copy(update={"format": FORMAT, "analyses": self._analyses_of_format_1()})
+        return manifest
+
+    def _analyses_of_format_1(self) -> list[str]:
+        """It kept no list, but its tables can have only these names."""
+        names = list(_OF_THE_CHOICE_IN_FORMAT_1)
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            names += [each["name"] for each in json.loads(self.results.read_bytes())["analyses"]]
+        return names
+
+    def update_manifest(self, **changes: object) -> None:
+        if (changed := self.read_manifest().model_copy(update=changes)) != Manifest.read(self.manifest):
+            write_files({self.manifest: changed.text()})
+
+    def write_with_analyses(self, files: Mapping[Path, str], tables: Mapping[str, str]) -> list[Path]:
+        """The tables, by name, replace the earlier ones. Returns the users' files that stand in the way of some."""
+        earlier = self.read_manifest().analyses
+        taken = [name for name in tables if name not in earlier and os.path.lexists(self._analysis(name))]
+        written = [name for name in tables if name not in taken]
+        # They are recorded first, so that a kill cannot leave a table that seems to be a user's.
+        self.update_manifest(analyses=list(dict.fromkeys([*earlier, *written])))
+        write_files({**{self._analysis(name): tables[name] for name in written}, **files})
+        with writing(self.path):
+            for name in set(earlier) - set(written):
+                self._analysis(name).unlink(missing_ok=True)
+        self.update_manifest(analyses=written)
+        return list(map(self._analysis, taken))
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -62,7 +108,7 @@ class Folder:
             except Timeout:
                 raise InputError(f"{self.path}: another run is using this folder. Wait, or choose another.") from None
         try:
-            for leftover in self.path.glob(f".*{PARTIAL}"):
+            for leftover in unfinished_writes(self.own_files()):
                 leftover.unlink(missing_ok=True)
             yield
         finally:
@@ -73,7 +119,7 @@ class Folder:
             if self.path.exists() and not self.is_run:
                 if not self.path.is_dir():
                     raise InputError(f"{self.path}: this is a file. Name a folder for the run.")
-                if any(each != self._lock and each.suffix != PARTIAL for each in self.path.iterdir()):
+                if set(self.path.iterdir()) - {self._lock, *unfinished_writes([self.manifest])}:
                     raise InputError(
                         f"{self.path}: this folder has other files and is not a run, so it is never written to. "
                         "Name a new or empty folder."
@@ -82,9 +128,9 @@ class Folder:
     def begin(self, definition: Definition, manifest: Manifest) -> None:
         """Removes what an earlier run wrote, and nothing else."""
         with writing(self.path):
-            stale = [*self.path.glob("analyses/*.csv"), *self.path.glob("logs/*.npz")]
-            for path in (self.checkpoint, self.results, self.design, self.front, self.report, *stale):
-                path.unlink(missing_ok=True)
+            for path in self.own_files():
+                if path not in (self.manifest, self.study):
+                    path.unlink(missing_ok=True)
         write_files({self.manifest: manifest.text()})
         parts = [part for recordings in definition.logs.values() for part in storage.by_split(recordings)]
         stored = {self._log(storage.digest(part)): storage.to_bytes(part) for part in parts}

@@ -5,12 +5,12 @@ from ...reports.content import Analysis
 from ..analyses.common import common_design
 from ..analyses.seven_points import seven_points
 from ..analyses.variants import attempted
-from ..results import Basis, Front
+from ..results import Front
 from ..selection.choosing import choose
 from ..selection.rule import Rule
 from ..studies.definition import Definition
 from .records import Results, StoredAnalysis
-from .scoring import pooled_basis
+from .scoring import objective_bases, scenario_bases
 
 
 def constraints_of(definition: Definition) -> list[Limit]:
@@ -40,7 +40,9 @@ def results_of(
                 [definition.tuning(case) for case, _ in own],
                 f"_{number + 1}" if spec.filters else "",
             )
-            parameters, analysis = common_design(tunings, [front for _, front in own], picks, f"common_design{label}")
+            parameters, analysis = common_design(
+                tunings, [front for _, front in own], picks, f"common_design{label}", definition.seed
+            )
             common |= {} if parameters is None else {name: parameters}
             analyses.append(analysis)
     if complete:
@@ -51,22 +53,15 @@ def results_of(
             "The search was interrupted, so the fronts are not final. Finish it with --resume.",
         ]
     tuning = definition.tuning(cases[0][0])
-    scenario_data: dict[str, Basis] = {
-        name: "exact" if scenario.is_exact else "validation" if scenario.has_fresh_data else "search"
-        for name, scenario in tuning.scenarios.items()
-    }
     return Results(
         complete=complete,
         objectives=spec.search.objectives,
         log_parameters=list(logarithmic),
-        fronts=[Front(**vars(front)) for front in fronts],
+        fronts=fronts,
         common_designs=common,
         analyses=[StoredAnalysis.of(each) for each in analyses if each],
         warnings=list(dict.fromkeys(warnings)),
         provenance=provenance,
-        scenario_data=scenario_data,
-        objective_data={
-            text: pooled_basis(scenario_data[name] for name in tuning.goals[text].scenarios)
-            for text in tuning.objectives
-        },
+        scenario_data=scenario_bases(tuning, "validation"),
+        objective_data=objective_bases(tuning, "validation"),
     )

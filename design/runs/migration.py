@@ -17,7 +17,10 @@ def migrated(definition: Definition, results: Results, decision: Decision) -> tu
         added = {
             "format": FORMAT,
             "differences": {text: unpaired(decision.figures[text], theirs) for text, theirs in baseline.items()},
-            "data": results.test_data if was_run else results.objective_data,
+            "data": {
+                text: "test" if was_run and basis == "validation" else basis
+                for text, basis in results.objective_data.items()
+            },
         }
         decision = upgraded(definition, results, decision.model_copy(update=added))
     return results, decision

@@ -102,11 +102,6 @@ class Results(Stored):
     objective_data: dict[str, Basis] = {}
     """By objective: which data the values come from that the choice uses."""
 
-    @property
-    def test_data(self) -> dict[str, Basis]:
-        """By objective: which data the chosen design is then scored on."""
-        return {text: "test" if basis == "validation" else basis for text, basis in self.objective_data.items()}
-
     def located(self, number: int) -> tuple[Front, Design]:
         designs = {design.id: (front, design) for front in self.fronts for design in front.designs}
         if number not in designs:
@@ -135,7 +130,7 @@ class Findings(BaseModel):
 
 
 class _Choice(Stored):
-    verdict: Verdict = Verdict("no baseline", "", {})
+    verdict: Verdict = Verdict("no baseline", "")
     id: int
     filter: str
     sweep: dict[str, float]

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from ...filters.errors import InputError
 from ..search.cluster import connected
+from ..search.evolution import check_algorithm
 from ..search.progress import Messages
 from ..studies.definition import Definition
 from .decision import decide
@@ -19,7 +20,6 @@ from .journal import Journal
 from .records import Manifest, Results
 from .run_result import RunResult
 from .saving import write_choice, write_front
-from .writing import write_files
 
 
 def run_study(
@@ -36,6 +36,8 @@ def run_study(
     """After Ctrl-C the result is saved as usual, and its results are not `complete`."""
     if resume and (force or out is None):
         raise InputError("resume: it continues the run in a folder. Name that folder, and leave out force.")
+    if algorithm is not None:
+        check_algorithm(algorithm, len(definition.spec.search.objectives))
     folder = None if out is None else Folder(out)
     if folder:
         folder.refuse_foreign()
@@ -72,8 +74,7 @@ def run_study(
             write_front(result, folder)
             for warning in write_choice(result, folder):
                 messages.warn(warning)
-            state = "finished" if result.results.complete else "interrupted"
-            write_files({folder.manifest: manifest.model_copy(update={"state": state}).text()})
+            folder.update_manifest(state="finished" if result.results.complete else "interrupted")
     if folder and result.results.complete:
         folder.checkpoint.unlink(missing_ok=True)
     for warning in result.warnings:

@@ -30,5 +30,7 @@ def write_choice(result: RunResult, folder: Folder) -> list[str]:
     """Returns a warning for each table that a user's own file keeps from being written."""
     tables = {each.name: csv_text(each.table) for each in result.content.analyses if not each.table.empty}
     files = {folder.report: report_html(result), folder.design: result.decision.text()}
-    write_files({**{folder.analysis(name): text for name, text in tables.items()}, **files})
-    return []
+    return [
+        f"{path} is not paretune's file, so it was left as it is. The report has the table of that name."
+        for path in folder.write_with_analyses(files, tables)
+    ]

@@ -1,4 +1,4 @@
-"""From arrays of figures to the designs that results and reports hold."""
+"""From arrays of metrics to the designs that results and reports hold."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from ...filters.arrays import Array
 from ...problems.metrics.values import MetricValues
 from ...problems.objective_values import Assessment, Goal
+from ...problems.scenarios.scenario import Data
 from ...problems.tuning import Tuning
-from ..results import Basis, Design, Score
+from ..results import BASIS, Basis, Design, Score
 
 
 def score_of(figures: MetricValues, row: int) -> Score:
@@ -35,10 +36,22 @@ def pooled_basis(bases: Iterable[Basis]) -> Basis:
     return "mixed" if len(measured) > 1 else next(iter(measured), "exact")
 
 
+def scenario_bases(tuning: Tuning, data: Data) -> dict[str, Basis]:
+    """By scenario: which data it uses when it is asked for `data`."""
+    return {
+        name: "exact" if each.is_exact else BASIS[each.data_behind(data)] for name, each in tuning.scenarios.items()
+    }
+
+
+def objective_bases(tuning: Tuning, data: Data) -> dict[str, Basis]:
+    bases = scenario_bases(tuning, data)
+    return {text: pooled_basis(bases[name] for name in tuning.goals[text].scenarios) for text in tuning.objectives}
+
+
 def validated_designs(
     tuning: Tuning, values: Array, F: Array, ids: Sequence[int | None], also: Sequence[Goal]
 ) -> list[Design]:
-    """`F` holds the search's figures, with NaN where there is none."""
+    """`F` holds the objectives on the search data, with NaN where there is none."""
     assessment = tuning.assess(values, "validation", in_full=True, also=also)
     return [
         Design(

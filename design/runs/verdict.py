@@ -21,7 +21,7 @@ _WHERE: dict[Basis, str] = {
     "exact": "in the exact steady state",
     "mixed": "on search and test data together",
 }
-_NO_BASELINE = Verdict("no baseline", "Give every parameter a `baseline` to compare the chosen design with it.", {})
+_NO_BASELINE = Verdict("no baseline", "Give every parameter a `baseline` to compare the chosen design with it.")
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def verdict_of(
     sentences += [pair.sentence for pair in pairs if pair not in deciding and pair.sign]
     if any(pair.data in ("search", "mixed") for pair in deciding):
         sentences.append("The search has seen these data, so the result may be optimistic.")
-    return Verdict(outcome, " ".join(sentences), {})
+    return Verdict(outcome, " ".join(sentences))
 
 
 def _deciding(pairs: Sequence[_Pair], minimized: str | None) -> list[_Pair]:

@@ -12,7 +12,6 @@ from ...filters.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-PARTIAL = ".partial"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 

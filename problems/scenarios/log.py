@@ -15,6 +15,7 @@ from ..metrics.metric import Request, SampledMetric
 from ..spec.scenarios import ScenarioSpec
 from ..symbolic.filter_setup import FilterSetup
 from .clock_checks import clock_warnings
+from .data_checks import held_back_shares, held_warnings, split_warnings
 from .kernel_inputs import KernelInputs
 from .passes import Pass
 from .sampled import Kernel, Pooled, SampledScenario
@@ -33,6 +34,8 @@ def recording_warnings(recordings: Sequence[Recording], setup: FilterSetup, scen
 
 
 class LogScenario(SampledScenario):
+    is_recorded = True
+
     def __init__(
         self,
         spec: ScenarioSpec,
@@ -60,6 +63,12 @@ class LogScenario(SampledScenario):
         self.truth_names = spec.truth_names(setup.context.model)
         self.with_truth = [name for name, known in zip(self.truth_names, truth.T, strict=True) if known.any()]
         self._check_outages(key)
+        outputs = setup.context.model.outputs
+        self.warnings |= dict.fromkeys(held_warnings(recordings, outputs, spec.name))
+        self.warnings |= dict.fromkeys(split_warnings(recordings, self.spans, outputs, spec.name))
+
+    def data_behind(self, data: Data) -> Data:
+        return data if data in self._passes else "search"
 
     def _check_outages(self, key: str) -> None:
         stamps = [self.recordings[index].nanoseconds for index, _, _ in self.spans["search"]]
@@ -92,6 +101,8 @@ class LogScenario(SampledScenario):
                     f" ({listed(files)})" if files[0] else ""
                 )
             lines.append(f"{title} data: {size}.")
+        if shares := held_back_shares(self.recordings, self.spans):
+            lines.append("Held back: {:.0f} % of the samples and {:.0f} % of the time.".format(*100 * np.array(shares)))
         return lines
 
     def compiled(self, recursion: Recursion) -> Program:

@@ -12,6 +12,7 @@ from casadi import SX
 from ...filters.arrays import Array
 from ..compiler.program import Program, program_for
 from ..compiler.recursion import Recursion, column
+from ..metrics.health import ACCEPTED_NIS, HEALTH, LOCKED_OUT, OVER_LAST_MEASUREMENT, OVER_SENSOR
 from ..metrics.metric import Finish, Request, SampledMetric
 from ..metrics.sample import Sample
 from ..metrics.tally import Tally, Totals
@@ -62,7 +63,7 @@ class SampledScenario(Scenario):
         self, name: str, setup: FilterSetup, scoring: Scoring, metrics: Mapping[str, SampledMetric], workers: int
     ) -> None:
         super().__init__(name)
-        self.setup, self.scoring, self.metrics, self.workers = setup, scoring, metrics, workers
+        self.setup, self.scoring, self.metrics, self.workers = setup, scoring, {**metrics, **HEALTH}, workers
         self.graph = FilterGraph(setup)
         self.truth_names = list(setup.context.model.states)
         """The rows of the source's truth."""
@@ -124,6 +125,13 @@ class SampledScenario(Scenario):
         requests = [Request(name) for name, metric in self.metrics.items() if metric.shown in shown]
         if len(self.with_truth) > 1:
             requests[1:1] = [Request("rmse", (name,)) for name in self.with_truth]
+        return [request for request in requests if not self.refusal(request)]
+
+    def health_requests(self) -> list[Request]:
+        of_outputs = [ACCEPTED_NIS, "whiteness", *([OVER_SENSOR] if self.with_truth else []), OVER_LAST_MEASUREMENT]
+        of_outputs += [LOCKED_OUT, "longest_streak"] if self.setup.gate is not None else []
+        requests = [Request(metric, (name,)) for metric in of_outputs for name in self.setup.context.model.outputs]
+        requests += [Request("nees"), Request("divergence_rate"), *[Request("mean_nll")] * self.is_recorded]
         return [request for request in requests if not self.refusal(request)]
 
     @np.errstate(all="ignore")

@@ -70,10 +70,24 @@ class Scenario(ABC):
     """Otherwise validation and final figures are those of the search."""
     is_exact = False
     """Its metrics are computed from the model, with no data."""
+    is_recorded = False
+    """Its data were measured, so each part of them may hold something that the others do not."""
 
     def __init__(self, name: str) -> None:
         self.name = name
         self.warnings: dict[str, None] = {}
+
+    def data_behind(self, data: Data) -> Data:
+        """The search data stands in for what a scenario does not have."""
+        return data if self.has_fresh_data else "search"
+
+    def health_requests(self) -> list[Request]:
+        """The metrics from which the warnings on a chosen design come."""
+        return []
+
+    def by_run(self, values: Array, request: Request, data: Data) -> Array:
+        """(designs, runs): the metric of each simulated run by itself, and NaN for one that diverged."""
+        raise NotImplementedError(f"{self.name} has no simulated runs")
 
     def surrogate(self) -> "Scenario":
         """With the corners of its metrics rounded off, as far as it can, to guide a local search."""

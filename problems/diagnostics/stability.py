@@ -1,0 +1,108 @@
+"""The SDRE filter's stability conditions, measured along simulated runs."""
+
+from typing import NamedTuple
+
+import casadi as ca
+import numpy as np
+from casadi import SX
+
+from ...filters.arrays import Array
+from ...filters.stability import StabilityConstants, gramian_range
+from ..compiler.recursion import column
+from ..metrics.sample import Sample
+from ..scenarios.simulation import Simulation
+from ..symbolic.calculus import jacobian, replaced
+
+_RUNS = 32
+_MOST_VALUES = 1_000_000
+_PLOTTED = 300
+
+
+class Stability(NamedTuple):
+    scenario: str
+    constants: dict[str, float]
+    curves: dict[str, Array]
+    """By sample: the bound on the mean square error, and what was measured."""
+
+
+def _probe(simulation: Simulation, sample: Sample) -> dict[str, SX]:
+    setup, world = simulation.setup, simulation.world
+    context, equations = setup.context, setup.equations
+    B = jacobian(equations.f, context.u) if setup.options["B"] is None else setup.options["B"]
+    found = {"P": sample.covariance, "x": sample.truth, "u": sample.inputs, "e": sample.error}
+    believed = {
+        "A": equations.F,
+        "B": B,
+        "C": equations.H,
+        "Q": equations.process_covariance,
+        "R": equations.R,
+    }
+    for name, matrix in believed.items():
+        for label, state in ((name, sample.estimate), (f"true {name}", sample.truth)):
+            found[label] = replaced(
+                matrix, column(context.x, context.u, context.t), column(state, sample.inputs, sample.t)
+            )
+    true = column(world.context.x, world.context.u, world.context.t)
+    noises = ca.diagcat(world.white.process_covariance, world.white.R)
+    return found | {"noise": replaced(noises, true, column(sample.truth, sample.inputs, sample.t))}
+
+
+@np.errstate(all="ignore")
+def measured_stability(simulation: Simulation, values: Array) -> Stability | None:
+    """None for another kind of filter, or if every run diverges."""
+    equations = simulation.setup.equations
+    # Coloured noise leaves r = 0, and the bound divides by it.
+    if not simulation.setup.kind.factored or equations.x.numel() > equations.own:
+        return None
+    model, shapes = simulation.setup.context.model, dict[str, tuple[int, int]]()
+    n, m = len(model.states), len(model.outputs)
+
+    def probe(sample: Sample) -> dict[str, SX]:
+        signals = _probe(simulation, sample)
+        shapes.update({name: signal.shape for name, signal in signals.items()})
+        return signals
+
+    room = _MOST_VALUES // (n + m) ** 2
+    trace = simulation.trace(values, probe, max(1, min(_RUNS, room // simulation.length("validation"))), room)
+    sound = ~trace["diverged"][-1] & np.all([np.isfinite(trace[name]).all(axis=(0, 2)) for name in shapes], axis=0)
+    if not sound.any() or len(trace["e"]) < n:
+        return None
+    size = (len(trace["e"]), int(sound.sum()))
+    M = {name: trace[name][:, sound].reshape(*size, columns, rows).mT for name, (rows, columns) in shapes.items()}
+
+    def norms(matrices: Array) -> Array:
+        return np.asarray(np.linalg.norm(matrices, 2, axis=(2, 3))) if matrices.size else np.zeros(size)
+
+    error, P = norms(M["e"]), np.linalg.eigvalsh(M["P"])
+    k_A, k_B, k_C = (
+        np.max(norms(M[name] - M[f"true {name}"]) / error**2, where=error > 0, initial=0) for name in "ABC"
+    )
+    a, c, sigma, rho, delta = (norms(M[name]).max() for name in ("A", "C", "x", "u", "noise"))
+    q, r = (np.linalg.eigvalsh(M[name]).min() for name in "QR")
+    constants = StabilityConstants(a, c, P.min(), P.max(), sigma, rho, q, r, delta, k_A, k_B, k_C, error.max(), n, m)
+    gramians = [gramian_range(M["A"][:, run], M["C"][:, run], n) for run in range(size[1])]
+    first, samples = (
+        float(np.sqrt(np.mean(error[0] ** 2))),
+        np.unique(np.linspace(0, size[0] - 1, _PLOTTED).astype(int)),
+    )
+    rows = {
+        "a: largest ‖A‖": a,
+        "least singular value of A": np.linalg.svd(M["A"], compute_uv=False).min(),
+        "c: largest ‖C‖": c,
+        "p₋: least eigenvalue of P": constants.p_low,
+        "p₊: largest eigenvalue of P": constants.p_high,
+        "σ: largest ‖x‖": sigma,
+        "ρ: largest ‖u‖": rho,
+        f"Gramian over {n} samples: least eigenvalue": np.min(gramians),
+        f"Gramian over {n} samples: largest eigenvalue": np.max(gramians),
+        **{"k_A": k_A, "k_B": k_B, "k_C": k_C, "λ: rate of decay": constants.decay},
+        **{"ε: admissible first error": constants.admissible_error, "first error": first},
+        "bound on the final mean square error": constants.bound(first, samples)[-1],
+        "measured final mean square error": np.mean(error[-1] ** 2),
+    }
+    curves = {
+        "sample": samples,
+        "bound": constants.bound(first, samples),
+        "measured": (error[samples] ** 2).mean(axis=1),
+    }
+    return Stability(simulation.name, rows, curves)
