@@ -10,9 +10,11 @@ import pyarrow as pa
 
 from ...filters.errors import ErrorCollector, InputError, suggestion
 from ..spec.logs import LogSpec
-from .columns.entries import header_names, mapped_columns, read_entry
+from .columns.entries import header_names, mapped_columns, read_entry, supplied_channels, tidied
+from .columns.geodetic import LocalFrame
 from .grid import Grid
 from .merging.holding import hold
+from .merging.intervals import moved_back
 from .merging.samples import merge
 from .recording import Channels, Recording
 from .sources import Sources
@@ -46,7 +48,7 @@ def read_recording(
     for name, values in zip(channels.states, recording.truth.T, strict=True):
         if Channel("truth", name) in supplied and np.isnan(values).all():
             warnings.append(f"{key}: no sample has truth for {name!r}. Check its column and its clock.")
-    _complete(recording, channels, key, warnings)
+    _complete(recording, streams, channels, key, warnings)
     return replace(recording, summary=tuple(summary), warnings=tuple(dict.fromkeys(warnings)))
 
 
@@ -62,7 +64,7 @@ def _read_streams(
         raise InputError(f"{key}: there is no entry. Add a [[scenarios.logs]] table with a `file`.")
     errors = ErrorCollector()
     by_header = not any(map(mapped_columns, logs))
-    streams = []
+    frame, streams = LocalFrame(logs), []
     for number, log in enumerate(logs, 1):
         _check_names(log, channels, f"{key}[{number}]", errors)
         with errors.gathering():
@@ -73,10 +75,10 @@ def _read_streams(
                 grid = sources.grid(log, header_names(log))
             else:
                 raise InputError(f"{key}[{number}]: maps no column. Give it `outputs`, `inputs` or `truth`.")
-            streams.append(read_entry(log, grid, summary, warnings))
+            streams.append(tidied(read_entry(log, grid, frame, summary, warnings), log, channels.angles, warnings))
     if by_header:
         errors.raise_any()
-    mapped = [stream.values.keys() for stream in streams] if by_header else [mapped_columns(log).keys() for log in logs]
+    mapped = [list(stream.values) for stream in streams] if by_header else [supplied_channels(log) for log in logs]
     supplied = {channel for each in mapped for channel in each}
     for name in channels.inputs:
         if Channel("inputs", name) not in supplied:
@@ -112,17 +114,24 @@ def _mapped_by_header(log: LogSpec, grid: Grid, channels: Channels, key: str) ->
     )
 
 
-def _complete(recording: Recording, channels: Channels, key: str, warnings: list[str]) -> None:
+def _complete(recording: Recording, streams: list[Stream], channels: Channels, key: str, warnings: list[str]) -> None:
     """Hold the inputs in place, and refuse a record that gives a filter nothing to run on."""
     errors = ErrorCollector()
     if np.isnan(recording.outputs).all():
         errors.add(f"{key}: the columns of the outputs have no values. Check them, `where` and `missing`.")
+    stamps = np.arange(len(recording.inputs)) if recording.nanoseconds is None else recording.nanoseconds
+    deviations = {f"{name}_sd" for name in channels.outputs}
     for name, values in zip(channels.inputs, recording.inputs.T, strict=True):
-        unknown = np.isnan(values)
+        unknown, channel = np.isnan(values), Channel("inputs", name)
+        timing, *others = {stream.timings.get(channel) for stream in streams if channel in stream.values}
         if unknown.all():
             errors.add(f"{key}: the column of the input {name!r} has no values. Check it and `missing`.")
+        elif others:
+            errors.add(f"{key}: the entries for the input {name!r} differ in `increment` or `backward`. Set all alike.")
+        elif timing:
+            values[:] = moved_back(values, stamps, timing)
         elif unknown.any():
-            if unknown[0]:
+            if unknown[0] and name not in deviations:
                 warnings.append(
                     f"{key}: the input {name!r} starts only at sample {unknown.argmin() + 1:,}; "
                     "its first value is used before that."

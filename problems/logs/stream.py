@@ -1,6 +1,6 @@
 """The numbers of one entry, between reading and merging."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
@@ -10,6 +10,7 @@ from .grid import Origin
 
 Role = Literal["outputs", "inputs", "truth"]
 ROLES: tuple[Role, ...] = ("outputs", "inputs", "truth")
+Timing = Literal["backward", "increment"]
 
 
 class Channel(NamedTuple):
@@ -25,6 +26,8 @@ class Stream:
     dated: bool
     values: dict[Channel, Array]
     """NaN where a row has no value."""
+    timings: dict[Channel, Timing] = field(default_factory=dict)
+    """The inputs that belong to the interval which ends at their stamp."""
 
     @property
     def has_samples(self) -> bool:

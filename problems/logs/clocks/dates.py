@@ -63,8 +63,8 @@ _DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)
 _FLAGS = re.IGNORECASE | re.ASCII
 
 
-def read_dates(column: Column, spec: TimeSpec, warnings: list[str]) -> tuple[Array, bool]:
-    """Nanoseconds for a column of text without nulls, and whether they count from 1970."""
+def read_dates(column: Column, spec: TimeSpec, warnings: list[str]) -> tuple[Array, bool, bool]:
+    """Nanoseconds for a column of text without nulls, whether they count from 1970, and whether in UTC."""
     parts = _parts(column, spec)
     for part, kind in (("has_date", "a date"), ("has_zone", "a time zone")):
         column.refuse(parts[part] != parts[part][0], f"and the first stamp differ in having {kind}. Write all alike.")
@@ -83,7 +83,7 @@ def read_dates(column: Column, spec: TimeSpec, warnings: list[str]) -> tuple[Arr
     offset = parts["sign"] * (parts["zone_hour"] * 60 + parts["zone_minute"])
     seconds = ((days * 24 + hour) * 60 + minute - offset) * 60 + second
     column.refuse(np.abs(seconds) > 9.22e9, "is outside the years 1678 to 2261. Correct it.")
-    return seconds * 10**9 + parts["fraction"], dated
+    return seconds * 10**9 + parts["fraction"], dated, bool(parts["has_zone"][0])
 
 
 def _parts(column: Column, spec: TimeSpec) -> dict[str, Array]:

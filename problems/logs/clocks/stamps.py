@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,7 @@ from ...spec.logs import TimeSpec
 from ..columns.values import parse_numbers
 from ..grid import Column, matching
 from .dates import read_dates
+from .zones import check_summer_time, from_local_time
 
 _SECOND = 10**9
 _NANOSECONDS = {"s": _SECOND, "ms": 10**6, "us": 10**3, "ns": 1, "min": 60 * _SECOND}
@@ -36,21 +38,48 @@ class Clock:
     nanoseconds: Array
     dated: bool
     description: str
+    has_zone: bool = False
 
 
 def read_clock(column: Column, spec: TimeSpec, decimal: str | None, warnings: list[str]) -> Clock:
     """The stamps of a column in which none is missing."""
+    clock = _as_written(column, spec, decimal, warnings)
+    if spec.zone and not clock.dated:
+        raise InputError(f"{column.place}: `zone` is for stamps with a date, and these have none. Remove `zone`.")
+    if clock.dated and not clock.has_zone and spec.zone:
+        in_utc = from_local_time(column, clock.nanoseconds, spec.zone, warnings)
+        clock = Clock(in_utc, True, f"dates in {spec.zone}, shown in UTC", True)
+    elif clock.dated and not clock.has_zone:
+        check_summer_time(column, clock.nanoseconds, warnings)
+    return clock if (spec.scale, spec.offset) == (1, 0) else _corrected(column, clock, spec)
+
+
+def _corrected(column: Column, clock: Clock, spec: TimeSpec) -> Clock:
+    """stamp * scale + offset. Doubles carry only the drift since the first stamp, so epoch stamps stay exact."""
+    stamps, first = clock.nanoseconds, int(clock.nanoseconds[0])
+    column.refuse(
+        ~(np.abs(stamps * spec.scale + spec.offset * _SECOND) < _LIMIT / 2),
+        "is out of range after `scale` and `offset`. Check them: `offset` is in seconds.",
+    )
+    start = round(first * Fraction(repr(spec.scale)) + Fraction(repr(spec.offset)) * _SECOND)
+    elapsed = stamps - first
+    drift = np.rint(elapsed * (spec.scale - 1)).astype(np.int64)
+    changes = [f"times {spec.scale:.12g}"] * (spec.scale != 1) + [f"{spec.offset:+.15g} s"] * (spec.offset != 0)
+    return replace(clock, nanoseconds=start + elapsed + drift, description=", ".join([clock.description, *changes]))
+
+
+def _as_written(column: Column, spec: TimeSpec, decimal: str | None, warnings: list[str]) -> Clock:
     cells = column.cells
     if pa.types.is_temporal(cells.type):
         counts, dated = cells.cast(pa.int64()).to_numpy(), pa.types.is_timestamp(cells.type)
         factor = _NANOSECONDS[cells.type.unit]
         column.refuse(np.abs(counts * float(factor)) > _LIMIT, "is outside the years 1678 to 2261. Correct it.")
-        return Clock(counts * factor, dated, "dates" if dated else "durations")
+        return Clock(counts * factor, dated, "dates" if dated else "durations", dated and bool(cells.type.tz))
     column = replace(column, cells=cells.cast(pa.string()))
     date_like = r"(?i)^\d+[-/]\d|\d:\d|^\d\d?\.\d\d?\.\d\d|^\d{4}\.\d+\.\d|\d[t_]\d|[a-z]{3}.*\d{2}"
     if spec.format or matching(column.cells.slice(0, 1), date_like)[0]:
-        nanoseconds, dated = read_dates(column, spec, warnings)
-        return Clock(nanoseconds, dated, "dates" if dated else "clock times")
+        nanoseconds, dated, has_zone = read_dates(column, spec, warnings)
+        return Clock(nanoseconds, dated, "dates" if dated else "clock times", has_zone)
     decimal = decimal if pa.types.is_string(cells.type) else "."
     numbers, texts = parse_numbers(column, column.cells, decimal, warnings)
     column.refuse(~np.isfinite(numbers), "is not a time. Correct it, or remove the row.")

@@ -1,5 +1,6 @@
 """Reads the columns that one `[[scenarios.logs]]` entry maps."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -8,15 +9,17 @@ import pyarrow.compute as pc
 
 from ....filters.arrays import Array
 from ....filters.errors import ErrorCollector, InputError
-from ...spec.logs import ColumnSpec, LogSpec, TimeSpec
+from ...spec.logs import ColumnName, ColumnSpec, LogSpec, TimeSpec
 from ..clocks.ordering import in_order
 from ..clocks.stamps import read_clock
-from ..grid import Column, Grid, mask
+from ..grid import Column, Grid, as_text, mask
 from ..merging.holding import fixes_only
-from ..stream import ROLES, Channel, Stream
+from ..stream import ROLES, Channel, Stream, Timing
 from ..summary import describe_stamps
-from .selection import check_alignment, select_rows
-from .values import read_values, without_missing
+from .averaging import averaged
+from .geodetic import LocalFrame, derived_names
+from .numbers import Columns, as_spec, columns_of, columns_of_where, names_among
+from .values import without_missing
 
 
 def mapped_columns(log: LogSpec) -> dict[Channel, ColumnSpec]:
@@ -27,64 +30,116 @@ def mapped_columns(log: LogSpec) -> dict[Channel, ColumnSpec]:
     }
 
 
+def supplied_channels(log: LogSpec) -> list[Channel]:
+    return [*mapped_columns(log), *(Channel("inputs", name) for name in log.deviations.values())]
+
+
 def header_names(log: LogSpec) -> list[str]:
     """The columns that an entry gives by name."""
-    columns = [spec.column for spec in mapped_columns(log).values()] + _time_columns(log)
-    return [column for column in [*columns, log.where and log.where.column] if isinstance(column, str)]
+    return names_among([*_value_columns(log), *_listed(_time_spec(log).column), *columns_of_where(log)])
 
 
-def read_entry(log: LogSpec, grid: Grid, summary: list[str], warnings: list[str]) -> Stream:
-    specs = mapped_columns(log)
+def read_entry(log: LogSpec, grid: Grid, frame: LocalFrame, summary: list[str], warnings: list[str]) -> Stream:
+    """The rows of an entry in the file's order. `tidied` makes them ready to merge."""
+    time_columns = _time_columns(log, grid)
+    columns = Columns(log, grid, [*time_columns, *_value_columns(log)], warnings)
+    origin = [frame.add_columns(log.geodetic, columns)] if log.geodetic else []
     errors = ErrorCollector()
-    positions: dict[str | int, int] = {}
-    for name in [*_time_columns(log), *(spec.column for spec in specs.values())]:
-        with errors.gathering():
-            positions[name] = grid.position(name)
-    with errors.gathering():
-        rows = select_rows(grid, log.where)
-    errors.raise_any()
-    warnings.extend(grid.warnings)
-    check_alignment(grid, rows, max(positions.values()), bool(header_names(log)), warnings)
-
     values: dict[Channel, Array] = {}
-    for channel, spec in specs.items():
+    timings: dict[Channel, Timing] = {}
+    for channel, spec in mapped_columns(log).items():
         with errors.gathering():
-            values[channel] = _converted(grid.column(positions[spec.column], rows), spec, log, warnings)
-    stream = Stream(grid.origin, grid.lines[rows], None, False, values)
+            values[channel] = columns.numbers(spec)
+            if spec.sd is not None:
+                values[Channel("inputs", log.deviations[channel.name])] = _deviations(spec, values[channel], columns)
+        if spec.increment or spec.backward:
+            timings[channel] = "increment" if spec.increment else "backward"
+    stream = Stream(grid.origin, columns.lines, None, False, values, timings)
     timing = "no time column"
-    if log.time is not None:
+    if time_columns:
         with errors.gathering():
-            column = _joined([grid.column(positions[name], rows) for name in _time_columns(log)], log)
-            stream, timing = _timed(stream, column, log, warnings)
-    elif grid.empty_lines and not log.where:
-        warnings.append(
-            f"{grid.origin.place(grid.empty_lines[0])}: is empty and skipped ({len(grid.empty_lines):,} such). "
-            'If it stands for a sample without values, set `missing = [""]`.'
-        )
+            stream, timing = _timed(stream, _joined([columns.cells(name) for name in time_columns], log), log, warnings)
+    else:
+        warnings.extend(_doubts_without_time(log, grid))
     errors.raise_any()
 
-    held = [channel for channel, spec in specs.items() if spec.held and channel.role != "inputs"]
-    fixes = dict(zip(held, fixes_only([stream.values[channel] for channel in held]), strict=True))
-    tag = f" where {log.where.column!r} is {log.where.equals!r}" if log.where else ""
+    stamps = stream.nanoseconds if stream.nanoseconds is None else np.sort(stream.nanoseconds, kind="stable")
     summary.append(f"{grid.origin.name}: {grid.origin.description}")
-    summary.append(f"  {len(rows):,} rows{tag}, {timing}{describe_stamps(stream.nanoseconds, stream.dated)}")
-    return replace(stream, values=stream.values | fixes)
+    summary.append(f"  {len(columns.rows):,} rows{_selection(log)}, {timing}{describe_stamps(stamps, stream.dated)}")
+    if log.average > 1:
+        apart = "" if time_columns else "; `model.dt` is the time between these"
+        summary.append(f"  every {log.average:,} rows are averaged into one sample{apart}")
+    summary.extend(origin)
+    return stream
 
 
-def _time_columns(log: LogSpec) -> list[str | int]:
-    columns = log.time.column if isinstance(log.time, TimeSpec) else log.time
+def tidied(stream: Stream, log: LogSpec, angles: Collection[str], warnings: list[str]) -> Stream:
+    """In order of time, with each held value once, and averaged if the entry asks for it."""
+    if stream.nanoseconds is not None:
+        stream = in_order(stream, warnings)
+    held = [channel for channel, spec in mapped_columns(log).items() if spec.held and channel.role != "inputs"]
+    fixes = dict(zip(held, fixes_only([stream.values[channel] for channel in held]), strict=True))
+    stream = replace(stream, values=stream.values | fixes)
+    return averaged(stream, log.average, angles, log.deviations) if log.average > 1 else stream
+
+
+def _value_columns(log: LogSpec) -> list[ColumnName]:
+    specs = mapped_columns(log).values()
+    used = columns_of([*specs, *(spec.sd for spec in specs)])
+    if place := log.geodetic:
+        stored = [name for name in used if name not in derived_names(place)]
+        return [*stored, *columns_of([place.latitude, place.longitude, place.height])]
+    return used
+
+
+def _time_spec(log: LogSpec) -> TimeSpec:
+    return log.time if isinstance(log.time, TimeSpec) else TimeSpec(column=log.time)
+
+
+def _listed(columns: ColumnName | list[ColumnName] | None) -> list[ColumnName]:
     return [] if columns is None else columns if isinstance(columns, list) else [columns]
 
 
-def _converted(column: Column, spec: ColumnSpec, log: LogSpec, warnings: list[str]) -> Array:
-    values = read_values(column, log, warnings)
-    if np.isnan(values).all():
-        warnings.append(f"{column.place}: has no values.")
-    if (spec.scale, spec.offset) != (1, 0):
-        with np.errstate(over="ignore"):
-            values = values * spec.scale + spec.offset
-        column.refuse(np.isinf(values), "overflows when converted. Correct it, or `scale` and `offset`.")
-    return values
+def _time_columns(log: LogSpec, grid: Grid) -> list[ColumnName]:
+    columns = _listed(_time_spec(log).column) or _listed(grid.time)
+    if log.time is not None and not columns:
+        raise InputError(f"{grid.origin.name}: it has no stamps of its own. Add `column` to `time`.")
+    split = grid.date_and_clock
+    if split is not None and len(columns) == 1 and isinstance(columns[0], str) and grid.position(columns[0]) == split:
+        return [columns[0], split + 2]
+    return columns
+
+
+def _selection(log: LogSpec) -> str:
+    if log.where is None or isinstance(log.where, str):
+        return f" where {log.where}" if log.where else ""
+    return f" where {log.where.column!r} is {log.where.equals!r}"
+
+
+def _doubts_without_time(log: LogSpec, grid: Grid) -> list[str]:
+    doubts = []
+    if grid.empty_lines and not log.where:
+        doubts.append(
+            f"{grid.origin.place(grid.empty_lines[0])}: is empty and skipped ({len(grid.empty_lines):,} such). "
+            'If it stands for a sample without values, set `missing = [""]`.'
+        )
+    if grid.possible_time:
+        doubts.append(
+            f"{grid.origin.name}: its pandas index is not used, so rows are `model.dt` apart. "
+            f'If the index is the time, set `time = "{grid.possible_time}"`.'
+        )
+    return doubts
+
+
+def _deviations(spec: ColumnSpec, measured: Array, columns: Columns) -> Array:
+    """The reported standard deviation of each measurement. It has the output's unit, unless it has its own `scale`."""
+    reported = as_spec(spec.sd or "")
+    deviations = columns.numbers(reported) * (1 if "scale" in reported.model_fields_set else abs(spec.scale))
+    present, title = ~np.isnan(measured), f"the standard deviation {reported.value or reported.column!r}"
+    columns.refuse(present & (deviations < 0), f"{title} is negative. Correct it, or list it in `missing`.")
+    columns.warn(present & (deviations == 0), f"{title} is 0. If that means unknown, list it in `missing`.")
+    columns.warn(present & np.isnan(deviations), f"{title} is missing, so the one before it is used.")
+    return np.where(present, deviations, np.nan)
 
 
 def _joined(columns: list[Column], log: LogSpec) -> Column:
@@ -93,7 +148,7 @@ def _joined(columns: list[Column], log: LogSpec) -> Column:
     words = [word for word in log.missing if isinstance(word, str) and not word.lstrip("-").isdigit()]
     cells = columns[0].cells
     if len(columns) > 1 or not pa.types.is_temporal(cells.type):
-        texts = [without_missing(column.cells.cast(pa.string()), words) for column in columns]
+        texts = [without_missing(as_text(column.cells), words) for column in columns]
         if len(columns) > 1:
             # A spreadsheet stores a date as its midnight.
             texts[0] = pc.replace_substring_regex(texts[0], r" 00:00:00(\.0+)?$", "")
@@ -114,7 +169,6 @@ def _timed(stream: Stream, column: Column, log: LogSpec, warnings: list[str]) ->
             )
         stream = stream.take(stamped)
         column = replace(column, cells=column.cells.filter(stamped), lines=stream.lines)
-    spec = log.time if isinstance(log.time, TimeSpec) else TimeSpec(column=column.position + 1)
-    clock = read_clock(column, spec, log.decimal, warnings)
+    clock = read_clock(column, _time_spec(log), log.decimal, warnings)
     stream = replace(stream, nanoseconds=clock.nanoseconds, dated=clock.dated)
-    return in_order(stream, warnings), f"time from {column.title} ({clock.description})"
+    return stream, f"time from {column.title} ({clock.description})"

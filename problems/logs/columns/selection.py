@@ -7,18 +7,18 @@ import pyarrow.compute as pc
 from ....filters.arrays import Array
 from ....filters.errors import InputError, suggestion
 from ...spec.logs import WhereSpec
-from ..grid import Grid, mask, matching
+from ..grid import Grid, as_text, mask, matching
 from ..text.delimiters import WHITESPACE
 from .values import as_number
 
+_FLAGS = {"true": "1", "false": "0"}
 
-def select_rows(grid: Grid, where: WhereSpec | None) -> Array:
+
+def tagged_rows(grid: Grid, where: WhereSpec) -> Array:
     """The rows with the tag, whatever its letter case or the way its number is written."""
     rows = np.arange(len(grid.lines))
-    if where is None:
-        return rows
     column = grid.column(grid.position(where.column), rows)
-    cells = column.cells.cast(pa.string())
+    cells = as_text(column.cells)
     tags = [tag for tag in cells.unique().to_pylist() if tag]
     wanted = str(where.equals).strip()
     chosen = [tag for tag in tags if _same_tag(tag, wanted)]
@@ -34,6 +34,7 @@ def select_rows(grid: Grid, where: WhereSpec | None) -> Array:
 
 
 def _same_tag(tag: str, wanted: str) -> bool:
+    tag, wanted = (_FLAGS.get(each.casefold(), each) for each in (tag, wanted))
     if tag.isdecimal() and wanted.isdecimal():  # serial numbers may exceed a double
         return tag.lstrip("0") == wanted.lstrip("0")
     number = as_number(wanted)

@@ -9,7 +9,6 @@ import pyarrow.compute as pc
 
 from ....filters.arrays import Array
 from ....filters.errors import InputError
-from ...spec.logs import LogSpec
 from ..grid import Column, mask, matching
 from ..text.spelling import MISSING_WORDS, SWITCH_WORDS
 
@@ -21,16 +20,16 @@ _SAMPLE_CELLS = 1000
 _USUAL_SENTINELS = (-99999, -9999, -9999.9, -999, -999.9, -999.25, -999.99, 9999, 99999)
 
 
-def read_values(column: Column, log: LogSpec, warnings: list[str]) -> Array:
+def read_values(column: Column, missing: Sequence[str | float], decimal: str | None, warnings: list[str]) -> Array:
     """NaN where a value is missing."""
     cells = column.cells
     if pa.types.is_temporal(cells.type):
         raise InputError(f"{column.place}: holds times, not numbers. Map it as `time`, or choose another column.")
-    sentinels = np.array([number for each in log.missing if (number := as_number(each)) is not None])
+    sentinels = np.array([number for each in missing if (number := as_number(each)) is not None])
     if pa.types.is_float32(cells.type):
         sentinels = sentinels[np.abs(sentinels) <= np.finfo(np.float32).max].astype(np.float32)
     if pa.types.is_string(cells.type):
-        values = parse_numbers(column, without_missing(cells, log.missing), log.decimal, warnings)[0]
+        values = parse_numbers(column, without_missing(cells, missing), decimal, warnings)[0]
     else:
         values = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
     values = np.where(np.isin(values, sentinels), np.nan, values)

@@ -24,6 +24,8 @@ def detect_delimiter(text: bytes, decimal: str | None, by_name: bool) -> str:
     head = text[:_SAMPLE_BYTES].decode(errors="ignore")
     if declared := re.match(r'"?sep=([\t -~])"?[,;]*\n', head, re.IGNORECASE):
         return declared[1]
+    # The further lines of a quoted note are not rows.
+    head = re.sub(r'(?<![^\n\t ,;|])"(?:[^"]|"")*+"', lambda note: note[0].replace("\n", " "), head)
     lines = [line for line in head.split("\n") if line.strip() and not line.startswith(("#", "%", "//"))]
     if by_name and _is_column_of_decimal_commas(lines):
         return SINGLE_COLUMN

@@ -7,7 +7,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ....filters.arrays import Array
-from ....filters.errors import InputError
 from ..grid import BLANKS, Origin
 from .delimiters import WHITESPACE
 
@@ -20,13 +19,14 @@ class Fields:
 
     def __init__(self, text: bytes, origin: Origin) -> None:
         self.origin = origin
+        self.warnings: list[str] = []
         self._has_quotes = b'"' in text
         codes = np.frombuffer(text, np.uint8)
         ends = _separators(codes, origin.delimiter)
         breaks = ends[codes[ends] == _NEWLINE]
         if self._has_quotes:
             quotes = _field_quotes(text, origin.delimiter)
-            _check_line_breaks(text, quotes, breaks, origin)
+            self.warnings = _swallowed_rows(text, quotes, breaks, origin)
             ends = _outside(ends, quotes)
         last_fields = np.flatnonzero(codes[ends] == _NEWLINE)
         if not text.endswith(b"\n"):
@@ -51,7 +51,16 @@ class Fields:
 
     def _trimmed(self, cells: pa.Array) -> pa.Array:
         cells = pc.utf8_trim(cells, BLANKS + self.origin.delimiter)
-        return pc.utf8_trim(cells, BLANKS + '"') if self._has_quotes else cells
+        if not self._has_quotes:
+            return cells
+        bare = pc.utf8_trim(cells, BLANKS + '"')
+        has_inner = pc.match_substring(bare, '""')
+        if not pc.any(has_inner).as_py():
+            return bare
+        # RFC 4180 doubles a quote within a quoted field.
+        inner = pc.replace_substring(pc.utf8_slice_codeunits(cells, 1, -1), '""', '"')
+        is_quoted = pc.and_(pc.starts_with(cells, '"'), pc.ends_with(cells, '"'))
+        return pc.if_else(pc.and_(is_quoted, has_inner), pc.utf8_trim(inner, BLANKS), bare)
 
 
 def _views(text: bytes, offsets: Array) -> pa.Array:
@@ -93,14 +102,18 @@ def _outside(positions: Array, quotes: Array) -> Array:
     return np.concatenate([block[np.searchsorted(quotes, block) % 2 == 0] for block in blocks])
 
 
-def _check_line_breaks(text: bytes, quotes: Array, breaks: Array, origin: Origin) -> None:
-    """A note may span lines, but two stray quotes must not swallow the rows between them."""
-    row_start = re.compile(rb"\n(?:[^\n]*%s)?[-+\d.: ]*\d%s" % ((re.escape(origin.delimiter).encode(),) * 2))
+def _swallowed_rows(text: bytes, quotes: Array, breaks: Array, origin: Origin) -> list[str]:
+    """A note may span lines, but two stray quotes look the same, and would swallow the rows between them."""
+    edge = origin.delimiter.encode()
+    starts_with_value = re.compile(rb"(?:[^\n]*%s)?[-+\d.: ]*\d%s" % ((re.escape(edge),) * 2))
     following = np.searchsorted(quotes, breaks)
     for closing in np.unique(following[following % 2 == 1]):
-        if row_start.search(text, int(quotes[closing - 1]), int(quotes[closing])):
-            first, last = np.searchsorted(breaks, quotes[closing - 1 : closing + 1]) + 1
-            raise InputError(
-                f"{origin.place(first)}: a quote opens here and closes only in line {last}, "
-                "around what look like rows of data. Remove or close the quote."
-            )
+        start, end = int(quotes[closing - 1]), int(quotes[closing])
+        first, *others = text[text.rfind(b"\n", 0, start) + 1 : end].split(b"\n")
+        if any(starts_with_value.match(line) and line.count(edge) >= first.count(edge) for line in others):
+            opens, closes = np.searchsorted(breaks, [start, end]) + 1
+            return [
+                f"{origin.place(opens)}: a quote opens here and closes only in line {closes}, so these lines are "
+                "read as one note. If they are rows of data, remove or close the quote."
+            ]
+    return []

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from statistics import mode
 
 import numpy as np
@@ -10,7 +11,7 @@ import pyarrow.compute as pc
 
 from ....filters.arrays import Array
 from ....filters.errors import InputError
-from ...spec.logs import LogSpec
+from ...spec.logs import FileSpec
 from ..grid import Grid, mask, matching
 from .delimiters import SINGLE_COLUMN, WHITESPACE
 from .fields import Fields
@@ -21,6 +22,7 @@ _FOOT_ROWS = 20
 _UNIT_ROWS = 3
 _COMMENT = r'^\s*"?(#|%|//|```|sep=)|^[\s|+:]*[-=_*]{4,}[-=_*\s|+:,;]*$|^\|[-|: ]*--[-|: ]*\s*$'
 _SPREADSHEET_ERROR = r'(?i)^\s*"?#(n/?a|nv|div/0!|value!|num!|ref!|null!|name\?)"?\s*([,;|\t ]|$)'
+_STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d+ \d+:\d\d\S*")
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|median|std|count):?", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[/°%^²³].*|[kmcnuµμh]?(s|m|g|v|a|w|n|k|c|l|pa|hz|bar|rad)|h|min|rpm|units?"
@@ -65,7 +67,7 @@ class _Shape:
         return not any(self.is_text(cell) for at, cell in enumerate(row.cells) if at in self.value_columns)
 
 
-def find_table(fields: Fields, log: LogSpec, wanted: Sequence[str]) -> Grid:
+def find_table(fields: Fields, log: FileSpec, wanted: Sequence[str]) -> Grid:
     """The table in `fields`. The names `wanted` by the study point to its header."""
     origin, lines = fields.origin, fields.lines
     edge = re.escape(origin.delimiter).replace("\\ ", " ").replace("\\\t", "\t").replace("\\\n", "\n")
@@ -78,7 +80,7 @@ def find_table(fields: Fields, log: LogSpec, wanted: Sequence[str]) -> Grid:
     if origin.delimiter == WHITESPACE:
         head = [_rejoined(row, fields, shape.width) for row in head]
 
-    warnings: list[str] = []
+    warnings = list(fields.warnings)
     header = _header(head, shape, fields, log, wanted)
     units = _unit_rows(head, header, shape) if header else []
     if header:
@@ -109,6 +111,9 @@ def find_table(fields: Fields, log: LogSpec, wanted: Sequence[str]) -> Grid:
     names = tuple(header.cells) if header else ()
     if header and not header.is_comment and origin.delimiter != WHITESPACE:
         names += ("",) * (fields.counts[header.index] - len(names))
+    date_and_clock = _date_and_clock(names, fields.row(rows[0])) if origin.delimiter == WHITESPACE else None
+    if date_and_clock is not None:
+        names = (*names[: date_and_clock + 1], "", *names[date_and_clock + 1 :])
     if not header and log.header is None and fields.row(rows[0]) == [str(n) for n in range(max(shape.width, 2))]:
         warnings.append(
             f"{origin.place(lines[rows[0]])}: 0, 1, … is read as data. "
@@ -131,11 +136,19 @@ def find_table(fields: Fields, log: LogSpec, wanted: Sequence[str]) -> Grid:
         units=tuple(units[0].cells) if units else (),
         field_counts=fields.counts[rows],
         empty_lines=tuple(lines[empty & ~is_data].tolist()),
+        date_and_clock=date_and_clock,
         warnings=warnings,
     )
 
 
-def _head(fields: Fields, log: LogSpec, empty: Array, comment: Array) -> list[_Row]:
+def _date_and_clock(names: Sequence[str], cells: list[str]) -> int | None:
+    """Where the blank within a stamp gives the rows one field more than the header has names."""
+    if len(names) + 1 != len([cell for cell in cells if cell]):
+        return None
+    return next((at for at, pair in enumerate(pairwise(cells)) if _STAMP.fullmatch(" ".join(pair))), None)
+
+
+def _head(fields: Fields, log: FileSpec, empty: Array, comment: Array) -> list[_Row]:
     """The first rows, from the header on if the study names its line, and the comments just above them."""
     below = fields.lines >= min(log.header or 0, fields.lines[-1] + 1)
     plain = np.flatnonzero(below & ~empty & ~comment)[:_HEAD_ROWS]
@@ -156,7 +169,7 @@ def _row(fields: Fields, index: int, is_comment: bool = False) -> _Row:
     return _Row(int(index), cells, bool(is_comment))
 
 
-def _shape(rows: list[_Row], log: LogSpec) -> _Shape:
+def _shape(rows: list[_Row], log: FileSpec) -> _Shape:
     body = [row.cells for row in rows if any(map(is_value, row.cells))]
     body = body[len(body) // 2 :] if len(body) > 2 * _FOOT_ROWS else body
     width = mode([len(cells) for cells in reversed(body)] or [0])
@@ -179,7 +192,7 @@ def _rejoined(row: _Row, fields: Fields, width: int) -> _Row:
     return row
 
 
-def _header(head: list[_Row], shape: _Shape, fields: Fields, log: LogSpec, wanted: Sequence[str]) -> _Row | None:
+def _header(head: list[_Row], shape: _Shape, fields: Fields, log: FileSpec, wanted: Sequence[str]) -> _Row | None:
     if log.header == 0:
         return None
     if log.header:
@@ -198,12 +211,14 @@ def _header(head: list[_Row], shape: _Shape, fields: Fields, log: LogSpec, wante
         # A file may repeat its header, and the data start below the first.
         return next(row for row in named if row.cells == best.cells and row.is_comment == best.is_comment)
     single = fields.origin.delimiter == SINGLE_COLUMN
+    stamped = any(_date_and_clock(row.cells[1:], row.cells) is not None for row in head if row.index == first_data)
+    widths = (shape.width, shape.width - stamped)
     labels = [
         row
         for row in head
         if row.index < first_data
         and shape.is_labels(row)
-        and (len(row.cells) == shape.width if row.is_comment else single or len(row.cells) > 1)
+        and (len(row.cells) in widths if row.is_comment else single or len(row.cells) > 1)
         and 2 * len(row.cells) >= shape.width
     ]
     if len(labels) > 1 and 2 * sum(map(bool, map(_UNIT.fullmatch, labels[-1].cells))) >= shape.width:

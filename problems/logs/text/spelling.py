@@ -44,7 +44,9 @@ def positions_of(name: str, header: Sequence[str]) -> list[int]:
 
 
 def _folded(name: str) -> str:
-    return re.sub(r"[\s_]+|(?<=\w)-(?=\w)", "", unicodedata.normalize("NFKC", name).casefold())
+    # HDF5 writes the path a.b as /a/b.
+    plain = unicodedata.normalize("NFKC", name).casefold().removeprefix("/").replace("/", ".")
+    return re.sub(r'[\s_"]+|(?<=\w)-(?=\w)', "", plain)
 
 
 def quoted(cell: object) -> str:
