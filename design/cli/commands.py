@@ -86,6 +86,17 @@ def check(study: Study) -> None:
 
 
 @app.command()
+def inspect(
+    log: Annotated[Path, Argument(metavar="LOG", help="A log file, or the folder of a ROS 2 bag.")],
+    topic: Annotated[str | None, Option(metavar="NAME", help="Show only this topic, group or matrix.")] = None,
+) -> None:
+    """List the topics, columns, rates and ranges of a log."""
+    from . import on_logs
+
+    on_logs.inspect(log, topic)
+
+
+@app.command()
 def pick(
     folder: Folder,
     method: Annotated[

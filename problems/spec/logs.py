@@ -11,6 +11,8 @@ from .table import Table
 
 ColumnName: TypeAlias = str | Annotated[int, Field(ge=1)]
 TimeUnit: TypeAlias = Literal["s", "ms", "us", "µs", "ns", "min", "h", "d"]
+RECORDING = "{recording}"
+"""In `file`, it stands for each of the scenario's recordings."""
 
 
 def _worked_out(value: Any) -> Any:
@@ -139,6 +141,9 @@ _ROLE_OF_KEY = {"sd": "outputs", "increment": "inputs", "backward": "inputs"}
 class LogSpec(FileSpec):
     """One file, or the rows of one topic or tag in it, on one clock."""
 
+    file: str = RECORDING
+    """A text, xlsx, Parquet, MAT, HDF5, NumPy or ULog file, or a ROS bag, relative to the study. `{recording}` in it
+    stands for each of the scenario's `recordings`."""
     time: ColumnName | TimeSpec | None = None
     """The time stamps. A topic of a bag or ULog has its own; other rows without them are the model's `dt` apart."""
     outputs: dict[str, ColumnName | ColumnSpec] = Field(default_factory=dict)

@@ -161,7 +161,7 @@ def _joined(columns: list[Column], log: LogSpec) -> Column:
 def _timed(stream: Stream, column: Column, log: LogSpec, warnings: list[str]) -> tuple[Stream, str]:
     stamped = mask(column.cells.is_valid())
     if not stamped.all():
-        filled = np.logical_or.reduce([~np.isnan(values) for values in stream.values.values()])
+        filled = np.any([~np.isnan(values) for values in stream.values.values()], axis=0)
         if (unplaced := ~stamped & filled).any() or not stamped.any():
             raise InputError(
                 f"{stream.place(int(unplaced.argmax()))}, {column.title}: the time stamp is missing. "

@@ -4,8 +4,9 @@ import stat
 from pathlib import Path
 
 from ....filters.errors import InputError, suggestion
-from . import delimited, hdf5, mat, mat73, numpy_files, parquet, workbooks
+from . import delimited, hdf5, mat, mat73, numpy_files, parquet, ulog, workbooks
 from .reader import Reader
+from .ros import ros1, ros2
 
 READERS: tuple[type[Reader], ...] = (
     parquet.ParquetReader,
@@ -14,6 +15,9 @@ READERS: tuple[type[Reader], ...] = (
     mat73.Mat73Reader,
     mat.MatReader,
     hdf5.Hdf5Reader,
+    ulog.ULogReader,
+    ros1.Ros1Reader,
+    ros2.Ros2Reader,
     delimited.TextReader,
 )
 """The first that recognizes a file reads it. Text has no signature, so it comes last."""

@@ -1,0 +1,1 @@
+"""ROS bags, through rosbags, which needs no ROS."""
