@@ -119,7 +119,7 @@ class ArrayReader(Reader):
 
     def _below(self, topic: str) -> dict[str, Variable]:
         with self.reading():
-            roots = [root for root in self.roots() if not topic or _is_below(topic, root)]
+            roots = [root for root in self.roots() if _is_below(root, topic) or _is_below(topic, root)]
             self._found |= {root: dict(self.variables(root)) for root in roots if root not in self._found}
         return {path: each for root in roots for path, each in self._found[root].items() if _is_below(path, topic)}
 

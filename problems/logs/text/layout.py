@@ -234,7 +234,8 @@ def _unit_rows(head: list[_Row], header: _Row, shape: _Shape) -> list[_Row]:
             continue
         # A plain 1 is the unit of a ratio.
         labels = replace(row, cells=[cell for cell in row.cells if cell != "1"])
-        is_units = shape.is_labels(labels) and (row.is_labels or any(map(_UNIT.fullmatch, row.cells[:1])))
+        starts_with_unit = 0 in shape.value_columns and any(map(_UNIT.fullmatch, row.cells[:1]))
+        is_units = shape.is_labels(labels) and (row.is_labels or starts_with_unit)
         if row.is_comment:
             if len(row.cells) == len(header.cells) and all(map(_UNIT.fullmatch, row.cells[:1])):
                 units.append(row)
