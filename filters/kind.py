@@ -93,6 +93,8 @@ class Kind(Filter):
     prepare: Callable[[Equations, Options], Equations] = _unchanged
     """Changes the model that the filter works on, before coloured noise is added to it."""
     linear_only: bool = False
+    takes_quaternions: bool = False
+    """It moves its state by `retract` and `difference` alone, so its covariance may be smaller than its state."""
     steady: Callable[[LinearSystem], Observer] | None = None
     starts_steady: bool = False
     """Without a P0 it starts from its steady-state covariance, so that its gain is constant."""

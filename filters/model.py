@@ -1,7 +1,7 @@
 """A discrete-time model, symbolic in its state: x⁺ = f(x) + G w, y = h(x) + v."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import casadi as ca
@@ -42,10 +42,13 @@ class Equations:
     """From a matrix that acts as ∂written_f/∂x does, to one that acts as F does."""
     bounds: tuple[tuple[int, SX, SX], ...] = ()
     """A state's row, and the least and greatest value of its estimate."""
+    assumed: SX = field(default_factory=lambda: SX(0, 1))
+    """The last rows of h are measurements that no sensor makes. For each, whether it holds at this sample."""
 
     @property
-    def state_angles(self) -> tuple[bool, ...]:
-        return self.space.angles
+    def own_space(self) -> StateSpace:
+        """That of the user's states."""
+        return self.space.resized(self.own)
 
     @property
     def process_covariance(self) -> SX:

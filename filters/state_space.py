@@ -73,6 +73,13 @@ class StateSpace:
             result[rows] = ca.if_else(ca.dot(x[rows], other[rows]) < 0, -x[rows], x[rows])
         return result
 
+    def wholly_known(self, known: SX) -> SX:
+        """Flags for the states, in which a quaternion is known only if all its parts are."""
+        result = ca.densify(known)
+        for rows in self.quaternions:
+            result[rows] = ca.logic_all(known[rows])
+        return result
+
     def from_tangent(self, x: SX) -> SX:
         """(size, tangent_dim): how a small step changes the states at x."""
         return self._with_blocks([quaternion.turning(x[rows]) / 2 for rows in self.quaternions])

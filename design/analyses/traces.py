@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from operator import truediv
 
 import casadi as ca
 import numpy as np
@@ -42,7 +43,7 @@ def _all_that_is_drawn(sample: Sample) -> dict[str, SX]:
         "truth": ca.if_else(sample.known, sample.truth, np.nan),
         "error": ca.if_else(sample.known, sample.error, np.nan),
         "nis": squared_normalised_innovation(sample, outputs) / ca.sum1(sample.present),
-        "nees": squared_normalised_error(sample, states) / ca.sum1(sample.known),
+        "nees": truediv(*squared_normalised_error(sample, states)),
     }
 
 
@@ -55,8 +56,9 @@ def _signals(scenario: Scenario, values: Array, recording: int | None) -> dict[s
     return signals
 
 
-def _series(signals: dict[str, Array]) -> EstimateSeries:
-    scored = int(np.isfinite(signals["error"]).any(axis=0).sum())
+def _series(signals: dict[str, Array], model: ModelSpec) -> EstimateSeries:
+    known = dict(zip(model.states, np.isfinite(signals["error"]).any(axis=0), strict=True))
+    scored, quaternions = int(sum(known.values())), sum(int(known[w]) for w, *_ in model.quaternions.values())
     return EstimateSeries(
         estimate=signals["estimate"],
         deviation=signals["deviation"],
@@ -67,7 +69,7 @@ def _series(signals: dict[str, Array]) -> EstimateSeries:
         rejected=signals["rejected"] > 0,
         nis=signals["nis"][:, 0],
         nees=signals["nees"][:, 0] if scored else None,
-        nees_freedom=scored,
+        nees_freedom=scored - quaternions,
     )
 
 
@@ -87,7 +89,7 @@ def _trace(
     designs: list[dict[str, Array]],
 ) -> Trace:
     signals, *baselines = designs
-    series, time = _series(signals), signals["t"][:, 0]
+    series, time = _series(signals, model), signals["t"][:, 0]
     truth = _on_the_same_turn(signals["truth"], series.estimate, model.states, model.angles)
     return Trace(
         scenario=scenario,
@@ -99,7 +101,7 @@ def _trace(
         measurement=_on_the_same_turn(signals["measurement"], series.output, model.outputs, model.angles),
         truth=truth if np.isfinite(truth).any() else None,
         chosen=series,
-        baseline=_series(baselines[0]) if baselines else None,
+        baseline=_series(baselines[0], model) if baselines else None,
         plane=plane(model.states, plan_view, series.estimate, series.output),
     )
 

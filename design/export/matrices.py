@@ -32,7 +32,7 @@ def gains_and_matrices(deployment: Deployment) -> tuple[dict[str, Any], dict[str
     }
     for name, start in (("x0", equations.x0), ("P0", equations.P0)):
         numbers = None
-        if not depends(start, context.first):
+        if not (depends(start, context.first) or depends(start, context.u)):
             numbers = numerical(context.at_rest(start, equations.x, equations.x0), context.tunables.vector)(values)[0]
         matrices[name] = None if numbers is None else _rows(numbers[:, 0] if name == "x0" else numbers)
     options = {name: _rows(value[0]) for name, value in system.options.items()}

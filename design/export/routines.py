@@ -54,7 +54,7 @@ class Routines:
         if not np.isfinite(numbers).all():
             raise InputError(f"this design cannot be deployed: {why_no_steady_state(setup, deployment.values)}.")
         design = column(*numbers, given["guess"])
-        step, fixed = graph.step(design, feed), column(context.tunables.vector, context.first)
+        step, fixed = graph.step(design, feed), column(context.tunables.vector, context.first, context.u)
         results = {
             "x": step.estimate,
             "P": step.covariance.T,
@@ -64,7 +64,7 @@ class Routines:
             "extras": step.extras,
         }
         computed = {
-            "guess": replaced(setup.equations.x0[:n], fixed, column(*deployment.values, given["first"])),
+            "guess": replaced(setup.equations.x0[:n], fixed, column(*deployment.values, given["first"], u)),
             "start": graph.start(design, feed),
             "next_state": step.next_state,
             **results,
@@ -89,7 +89,7 @@ class Routines:
 
         shown = {name: outputs[name] for name in results}
         self.routines = [
-            Routine("default_guess", taking("first"), {"guess": outputs["guess"]}),
+            Routine("default_guess", taking("first", "u"), {"guess": outputs["guess"]}),
             Routine("start", taking("guess", "first", "u"), {"state": outputs["start"]}),
             Routine("update", taking("state", "y", "present", "u", "clock"), {"memory": memory, **shown}),
             Routine("predict", {"memory": memory, **taking("interval")}, {"state": outputs["next_state"]}),

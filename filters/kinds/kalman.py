@@ -15,4 +15,4 @@ def step(state: State, model: Model, y: SX) -> Step:
 
 
 KALMAN = Kind("kalman", step, steady=kalman_observer, linear_only=True)
-EXTENDED = Kind("extended", step, steady=kalman_observer)
+EXTENDED = Kind("extended", step, steady=kalman_observer, takes_quaternions=True)

@@ -86,4 +86,5 @@ UNSCENTED = Kind(
         "kappa": Key("κ: see alpha.", default=0),
     },
     steady=kalman_observer,
+    takes_quaternions=True,
 )

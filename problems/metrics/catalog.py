@@ -1,6 +1,6 @@
 """The built-in metrics. docs/metrics.md defines them."""
 
-from . import of_errors, of_innovations
+from . import of_attitude, of_errors, of_innovations
 from .metric import SampledMetric
 
 STEADY = ("j2", "jinf", "j2_bound")
@@ -12,6 +12,9 @@ SAMPLED = {
     "settling_time": SampledMetric(
         of_errors.settling_time, "states", needs_truth=True, shown="on request", takes_definitions=True
     ),
+    "attitude_rmse": SampledMetric(of_attitude.attitude_rmse, "quaternions", needs_truth=True),
+    "heading_rmse": SampledMetric(of_attitude.heading_rmse, "quaternions", needs_truth=True),
+    "tilt_rmse": SampledMetric(of_attitude.tilt_rmse, "quaternions", needs_truth=True),
     "nees": SampledMetric(of_errors.nees, "states", needs_truth=True),
     "nees_error": SampledMetric(of_errors.nees, "states", True, "log distance", shown="on request"),
     "nll": SampledMetric(of_innovations.nll, "outputs", signed=True),

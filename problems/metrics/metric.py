@@ -34,7 +34,7 @@ class Request(NamedTuple):
 @dataclass(frozen=True)
 class SampledMetric:
     measure: Measure
-    over: Literal["states", "outputs"] | None
+    over: Literal["states", "outputs", "quaternions"] | None
     needs_truth: bool = False
     interval: Literal["jackknife", "wilson", "log distance"] | None = "jackknife"
     """With "log distance", the figure is abs(log(·)) of what `measure` gives."""

@@ -4,7 +4,7 @@ import casadi as ca
 import numpy as np
 from casadi import SX
 
-from ...filters.algebra import mahalanobis, masked_covariance
+from ...filters.algebra import mahalanobis, masked, masked_covariance
 from .metric import Finish, ratio, reduced, root_mean_square
 from .sample import Sample
 from .tally import Tally
@@ -37,12 +37,19 @@ def settling_time(sample: Sample, rows: list[int], tally: Tally) -> Finish:
     return lambda totals: np.where(totals[count] > 0, totals[total] / np.ceil(totals.survived - 1e-9), np.nan)
 
 
-def squared_normalised_error(sample: Sample, rows: list[int]) -> SX:
-    return mahalanobis(masked_covariance(sample.covariance[rows, rows], sample.known[rows]), sample.error[rows])
+def squared_normalised_error(sample: Sample, rows: list[int]) -> tuple[SX, SX]:
+    """eᵀ P⁻¹ e over the states that are known, and its degrees of freedom. A quaternion has three."""
+    error, P, known, space = sample.error, sample.covariance, sample.known, sample.space
+    if space.quaternions:
+        to_tangent, known = space.to_tangent(sample.estimate), known[space.tangent_rows]
+        error, P = masked(space.local_coordinates(sample.estimate, sample.truth), known), to_tangent @ P @ to_tangent.T
+        named = {*rows, *(row for parts in space.quaternions if parts[0] in rows for row in parts)}
+        rows = [position for position, row in enumerate(space.tangent_rows) if row in named]
+    return mahalanobis(masked_covariance(P[rows, rows], known[rows]), error[rows]), ca.sum1(known[rows])
 
 
 def nees(sample: Sample, rows: list[int], tally: Tally) -> Finish:
-    return ratio(squared_normalised_error(sample, rows), ca.sum1(sample.known[rows]), tally)
+    return ratio(*squared_normalised_error(sample, rows), tally)
 
 
 def divergence_rate(sample: Sample, rows: list[int], tally: Tally) -> Finish:

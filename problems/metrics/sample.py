@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from casadi import SX
 
+from ...filters.state_space import StateSpace
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -34,3 +36,5 @@ class Sample:
     """The filter's further estimates, such as an unknown input."""
     estimated_output: SX = field(default_factory=SX)
     """h at the estimate, whether or not the output was measured."""
+    space: StateSpace = field(default_factory=lambda: StateSpace(()))
+    """Which states are angles and quaternions. A true quaternion has the sign that is nearer to its estimate."""

@@ -114,7 +114,11 @@ class SampledScenario(Scenario):
         if metric.needs_key == "outages" and self.scoring.outages:
             kept = [name for name in request.names if name not in (self.scoring.outages.outputs or ())]
             return f"{', '.join(kept)} is never withheld: add it to `outages.outputs`" if kept else None
-        lacking = [name for name in request.names if not self.has_truth(name)]
+        if metric.over == "quaternions" and not self.setup.context.model.quaternions:
+            return f"{request.metric} needs a quaternion: name its states in model.quaternions"
+        if metric.over == "outputs" and not self.setup.context.model.outputs:
+            return f"{request.metric} needs a measurement, and model.outputs is empty"
+        lacking = [name for name in self._names(request) if not self.has_truth(name)]
         if metric.needs_truth and (lacking or not self._names(request)):
             what = f"the truth of {', '.join(lacking)}" if lacking else "truth"
             return f"{request.metric} needs {what}: map it under `truth`, or use a metric without, such as nll"
@@ -124,7 +128,8 @@ class SampledScenario(Scenario):
         shown = ("always", "with a gate") if self.setup.gate is not None else ("always",)
         requests = [Request(name) for name, metric in self.metrics.items() if metric.shown in shown]
         if len(self.with_truth) > 1:
-            requests[1:1] = [Request("rmse", (name,)) for name in self.with_truth]
+            parts = {part for names in self.setup.context.model.quaternions.values() for part in names}
+            requests[1:1] = [Request("rmse", (name,)) for name in self.with_truth if name not in parts]
         return [request for request in requests if not self.refusal(request)]
 
     def health_requests(self) -> list[Request]:
@@ -188,6 +193,9 @@ class SampledScenario(Scenario):
     def _names(self, request: Request) -> Sequence[str]:
         """What a request covers. Without brackets, definitions count only if no state has truth."""
         metric, model = self.metrics[request.metric], self.setup.context.model
+        if metric.over == "quaternions":
+            with_truth = [name for name, parts in model.quaternions.items() if all(map(self.has_truth, parts))]
+            return [part for name in request.names or with_truth for part in model.quaternions[name]]
         if request.names or not metric.needs_truth:
             return request.names or (model.outputs if metric.over == "outputs" else model.states)
         states = [name for name in self.with_truth if name in model.states]

@@ -56,8 +56,9 @@ class Assembly:
         self._outputs = outputs = graph.step(graph.design, self._feed)
         self._memory: list[tuple[SX, SX]] = []
         truth, known = source.truth[: len(model.states)], source.known[: len(model.states)]
-        angles = graph.setup.equations.state_angles[: truth.numel()]
-        error = masked(wrapped(outputs.estimate - truth, angles), known)
+        space = graph.setup.equations.own_space
+        truth, known = space.aligned(space.normalized(truth), outputs.estimate), space.wholly_known(known)
+        error = masked(wrapped(outputs.estimate - truth, space.angles), known)
         self.sample = Sample(
             t=source.feed.t,
             dt=source.feed.dt_last,
@@ -75,6 +76,7 @@ class Assembly:
             rejected=outputs.rejected,
             extras=outputs.extras,
             estimated_output=outputs.estimated_output,
+            space=space,
         )
         limit = SX(_FINITE)
         if scoring.diverged_above is not None:

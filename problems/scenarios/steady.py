@@ -32,6 +32,10 @@ class SteadyScenario(Scenario):
                 f"{world.key}.kind: the {setup.kind.name} filter has no exact steady state here. "
                 'Use kind = "simulation".'
             )
+        if keys := [key for key in ("bounds", "assumed", "delays") if getattr(setup.context.model, key)]:
+            raise InputError(
+                f'{world.key}.kind: a steady state cannot take account of model.{keys[0]}. Use kind = "simulation".'
+            )
         self._observer = setup.kind.steady
         truth = world.dynamics.colors.added_to(world.white)
         if not (

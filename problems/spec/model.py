@@ -6,7 +6,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from .. import limits
 from .table import Table
-from .values import Covariance, Matrix, Name, Value, Vector
+from .values import Bound, Covariance, InputNoise, Matrix, Name, Value, Vector
 
 
 class ParameterSpec(Table):
@@ -38,6 +38,26 @@ class ParameterSpec(Table):
         return self
 
 
+class MemorySpec(Table):
+    """A variable that is carried from sample to sample and has no covariance, such as a low-pass or a timer."""
+
+    start: Vector = 0
+    """Its value at the first sample. A vector makes the variable a vector."""
+    next: Vector
+    """Its value at the next sample, from this sample's estimate, inputs, measurements and memory."""
+
+
+class AssumedSpec(Table):
+    """A measurement that no sensor makes, such as zero speed at rest."""
+
+    zero: Vector
+    """What is measured to be zero: an expression of the states, or several."""
+    R: Matrix
+    """How far from zero it really is, as a covariance."""
+    when: Value = 1
+    """The condition under which it holds. In it, a state is the estimate of the sample before."""
+
+
 class ModelSpec(Table):
     """The system: x⁺ = f(x, u) + G w and y = h(x, u) + v."""
 
@@ -45,14 +65,24 @@ class ModelSpec(Table):
     """The names of the states."""
     inputs: Annotated[list[Name], Field(max_length=limits.CHANNELS)] = []
     """The names of the inputs."""
-    outputs: Annotated[list[Name], Field(min_length=1, max_length=limits.CHANNELS)]
-    """The names of what is measured."""
+    outputs: Annotated[list[Name], Field(max_length=limits.CHANNELS)]
+    """The names of what is measured. It may be empty if there are `assumed` measurements."""
     hidden: list[Name] = []
     """The inputs that act on the system, but that no filter is told."""
     angles: list[Name] = []
     """The states and outputs whose differences wrap at ±π."""
-    definitions: dict[Name, Value] = {}
-    """Names for expressions. Each may use those before it."""
+    quaternions: dict[Name, Annotated[list[Name], Field(min_length=4, max_length=4)]] = {}
+    """For each rotation from body to world, its states w, x, y and z. Covariances have three rows for it."""
+    bounds: dict[Name, Annotated[list[Bound], Field(min_length=2, max_length=2)]] = {}
+    """For a state, the least and the greatest value of its estimate. Either may be inf."""
+    delays: dict[Name, Value] = {}
+    """For an output, how late its time stamps are. It may be a parameter, and negative."""
+    definitions: dict[Name, Vector] = {}
+    """Names for expressions, which may be vectors. Each may use those before it."""
+    memory: dict[Name, MemorySpec] = {}
+    """Variables with a start and a next value, but no covariance."""
+    assumed: dict[Name, AssumedSpec] = {}
+    """Measurements that no sensor makes."""
     A: Matrix | None = None
     """f = A x + B u."""
     B: Matrix | None = None
@@ -88,6 +118,8 @@ class NoiseSpec(Table):
     """The covariance of the measurement noise v."""
     color: Matrix | None = None
     """ζ or Ψ in v⁺ = Ψ v + ε. R is then the covariance of ε."""
+    input_noise: InputNoise | None = None
+    """The variance of each input's noise, by name or as a covariance of all. ∂f/∂u carries it into Q."""
     process_color: Matrix | None = None
     """The same for w. Q is then the covariance of what drives it."""
 

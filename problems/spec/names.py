@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from ...filters.errors import ErrorCollector, suggestion
+from .model import ModelSpec
 from .tuning import TuningSpec
 
 _RESERVED = ("t", "dt")
@@ -35,14 +36,28 @@ def check_distinct(names: Iterable[str], key: str, errors: ErrorCollector) -> No
             errors.add(f"{key}: {name!r} occurs {count} times. Give each its own name.")
 
 
+def _check_quaternions(model: ModelSpec, errors: ErrorCollector) -> None:
+    parts = [part for names in model.quaternions.values() for part in names]
+    check_known(parts, model.states, "state", "model.quaternions", errors)
+    check_distinct(parts, "model.quaternions", errors)
+    for key in ("angles", "bounds"):
+        for name in sorted({*parts} & {*getattr(model, key)}):
+            errors.add(f"model.{key}: {name!r} is part of a quaternion. Take it out of {key}.")
+
+
 def check_names(spec: TuningSpec, errors: ErrorCollector) -> None:
     groups: dict[str, Iterable[str]] = {"constants": spec.constants, "parameters": spec.parameters}
     if model := spec.model:
-        groups |= {f"model.{key}": getattr(model, key) for key in ("states", "inputs", "definitions")}
+        groups |= {f"model.{key}": getattr(model, key) for key in ("states", "inputs", "definitions", "memory")}
         for key in ("states", "inputs", "outputs", "hidden"):
             check_distinct(getattr(model, key), f"model.{key}", errors)
         check_known(model.hidden, model.inputs, "input", "model.hidden", errors)
         check_known(model.angles, [*model.states, *model.outputs], "state or output", "model.angles", errors)
+        check_known(model.bounds, model.states, "state", "model.bounds", errors)
+        check_known(model.delays, model.outputs, "output", "model.delays", errors)
+        _check_quaternions(model, errors)
+        if not model.outputs and not model.assumed:
+            errors.add("model.outputs: it is empty. Name what is measured, or add `assumed` measurements.")
     elif any(scenario.kind != "black_box" for scenario in spec.scenarios):
         errors.add("model: missing. Add a [model] table with states, outputs, and A and C or f and h.")
     owners: dict[str, str] = {}

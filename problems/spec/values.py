@@ -50,6 +50,16 @@ def checked_covariance(value: Any) -> Any:
     return checked_matrix(value)
 
 
+def _checked_input_noise(value: Any) -> Any:
+    if isinstance(value, dict) and "tune" not in value:
+        return {name: checked_value(variance) for name, variance in value.items()}
+    return checked_covariance(value)
+
+
+def _checked_bound(value: Any) -> Any:
+    return value if value in (math.inf, -math.inf) else checked_value(value)
+
+
 _VALUE = {"type": ["number", "string"]}
 _VECTOR = {"anyOf": [_VALUE, {"type": "array", "items": _VALUE}]}
 _MATRIX = {"anyOf": [_VALUE, {"type": "array", "items": _VECTOR}]}
@@ -61,4 +71,8 @@ TunedCovariance.model_rebuild()
 Covariance: TypeAlias = Annotated[
     Any, PlainValidator(checked_covariance, json_schema_input_type=Matrix | TunedCovariance)
 ]
+InputNoise: TypeAlias = Annotated[
+    Any, PlainValidator(_checked_input_noise, json_schema_input_type=Matrix | TunedCovariance | dict[str, Value])
+]
+Bound: TypeAlias = Annotated[Any, PlainValidator(_checked_bound), WithJsonSchema(_VALUE)]
 Name: TypeAlias = Annotated[str, Field(min_length=1, max_length=200)]

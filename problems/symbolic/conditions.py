@@ -43,4 +43,5 @@ COVARIANCE = Rule(
 )
 DECAYING = Rule(lambda M: spectral_radius(M) < 1, "the noise would not decay. Keep ζ, or Ψ's eigenvalues, below 1.")
 POSITIVE = Rule(_each(lambda M: (M > 0) & np.isfinite(M)), "not above 0. Make it a positive number.")
+IN_ORDER = Rule(_each(lambda M: M > 0), "the first value is not below the second. Write them as [least, greatest].")
 SHARE = Rule(_each(lambda M: (M >= 0) & (M <= 1)), "not a share. Make it a number from 0 to 1.")

@@ -10,6 +10,7 @@ from casadi import SX
 from ...filters.algebra import depends
 from ...filters.arrays import Array
 from ...filters.errors import ErrorCollector, InputError
+from ...filters.state_space import StateSpace
 from ..compiler.recursion import column
 from ..spec.filters import Entry
 from ..spec.model import ModelSpec
@@ -17,7 +18,8 @@ from ..spec.values import TunedCovariance
 from .calculus import numerical, replaced
 from .conditions import COVARIANCE, POSITIVE, SYMMETRIC, Condition, Rule
 from .covariances import free_covariance, scaled_covariance
-from .expressions import ExpressionError, Scope
+from .expressions import ExpressionError, FollowOnError, Scope
+from .memory import Memory
 from .parameter_symbols import ParameterSymbols
 from .pieces import Pieces
 from .reader import Reader
@@ -41,6 +43,17 @@ class Excerpt(NamedTuple):
     inputs: Array
 
 
+def _named(names: Sequence[str], entries: SX) -> dict[str, SX]:
+    return {name: entries[row] for row, name in enumerate(names)}
+
+
+def _state_space(model: ModelSpec) -> StateSpace:
+    """A quaternion with a wrong name is left out. `check_names` reports it."""
+    rows = {name: row for row, name in enumerate(model.states)}
+    quaternions = [[rows[name] for name in parts] for parts in model.quaternions.values() if rows.keys() >= {*parts}]
+    return StateSpace(tuple(name in model.angles for name in model.states), tuple(quaternions))
+
+
 class Context:
     """With stamps, dt is a symbol: the time since the last sample in h and R, and to the next in f and Q."""
 
@@ -57,38 +70,84 @@ class Context:
         self.stamps, self.excerpt, self.pieces = stamps, excerpt, Pieces()
         self.conditions: list[Condition] = []
         self.x, self.u = SX.sym("x", len(model.states)), SX.sym("u", len(model.inputs))
-        self.first = SX.sym("first", len(model.outputs))
+        self.y, self.present, self.first = (SX.sym(name, len(model.outputs)) for name in ("y", "present", "first"))
         self.t, self.dt_last, self.dt_next = SX.sym("t"), SX.sym("dt_last"), SX.sym("dt_next")
+        self.space, self.memory = _state_space(model), Memory()
         self.dt = SX(1)
         self.dt = self._reader({}).number(model.dt, "model.dt", POSITIVE)
         if stamps:
             self.dt = SX(stamps.typical)
         self.interval = self.dt_next if stamps else self.dt
-        at_sample = {"t": self.t, "dt": self.dt_last if stamps else self.dt}
-        over_interval = {"t": self.t, "dt": self.interval}
-        signals = dict(zip([*model.states, *model.inputs], column(self.x, self.u).nonzeros(), strict=True))
-        signals = {name: SX(symbol) for name, symbol in signals.items()}
-        measured = {name: self.first[i] for i, name in enumerate(model.outputs) if name not in values}
+        self._make_readers()
 
-        self.fixed = self._reader({"t": SX(0), "dt": self.dt})
-        self.initial = self._reader({"t": SX(0), "dt": self.dt, **measured})
-        self.at_sample, self.of_state_at_sample = self._reader(at_sample), self._reader(at_sample | signals)
-        self.over_interval = self._reader(over_interval)
-        self.of_state_over_interval = self._reader(over_interval | signals, complete=True)
+    @property
+    def error_labels(self) -> list[str]:
+        """A state's name for each row of a covariance."""
+        return [self.model.states[row] for row in self.space.tangent_rows]
+
+    @property
+    def per_error(self) -> str:
+        """What a covariance has a row for, in a message."""
+        return "state, with three for a quaternion" if self.space.quaternions else "state"
+
+    def _make_readers(self) -> None:
+        """One for each set of names that a key may use."""
+        model = self.model
+        at_first = {"t": SX(0), "dt": self.dt}
+        at_sample = {"t": self.t, "dt": self.dt_last if self.stamps else self.dt}
+        over_interval = {"t": self.t, "dt": self.interval}
+        inputs, states = _named(model.inputs, self.u), _named(model.states, self.x)
+        rotations = zip(model.quaternions, self.space.quaternions, strict=False)
+        states = self._unless_taken({name: self.x[rows] for name, rows in rotations}) | states
+        first = self._unless_taken(_named(model.outputs, self.first))
+        self.fixed, self.initial = self._reader(at_first), self._reader(at_first | inputs | first)
+        self.at_sample, self.over_interval = self._reader(at_sample), self._reader(over_interval)
+
+        starts = self._memory_starts(at_first | first | inputs | states)
+        memory = {name: SX.sym("memory", start.numel()) for name, start in starts.items()}
+        held = SX.sym("held", self.y.numel())
+        latest = column(*map(ca.if_else, *map(ca.vertsplit, (self.present, self.y, held)))) if model.outputs else held
+        self.memory.add(held, self.first, latest)
+        signals = self._unless_taken(_named(model.outputs, latest)) | inputs | states | memory
+        self.of_state_at_sample = self._reader(at_sample | signals)
+        self.of_state_over_interval = reader = self._reader(over_interval | signals, complete=True)
+        self.defined = [*memory.values(), *reader.scope.values_of(model.definitions)]
+        """The values of the user's memory variables and definitions."""
+        for name, symbols in memory.items():
+            key, per = f"model.memory.{name}.next", "entry of `start`"
+            following = reader.vector(model.memory[name].next, key, symbols.numel(), per, broadcast=True)
+            self.memory.add(symbols, starts[name], following)
+
+    def _memory_starts(self, names: Mapping[str, SX]) -> dict[str, SX]:
+        if not self.model.memory:
+            return {}
+        reader = self._reader(names)
+        starts = {
+            name: reader.entries(spec.start, f"model.memory.{name}.start") for name, spec in self.model.memory.items()
+        }
+        return {name: SX(0) if start is None or not start.numel() else start for name, start in starts.items()}
+
+    def _unless_taken(self, names: Mapping[str, SX]) -> dict[str, SX]:
+        """An output or a quaternion may share its name with a constant or parameter, which then comes first."""
+        return {name: value for name, value in names.items() if name not in self.values}
 
     def _reader(self, further: Mapping[str, SX], *, complete: bool = False) -> Reader:
+        model = self.model
+        changing = (*model.states, *model.quaternions, *model.inputs, *model.outputs, *model.memory, "t", "dt")
         barred = {
             name: f"{name!r} changes during a run, so it cannot be used here. Use constants and parameters."
-            for name in (*self.model.states, *self.model.inputs, "t", "dt")
+            for name in changing
         }
         scope = Scope({**barred, **self.values, **further})
-        for name, text in self.model.definitions.items():
+        for name, text in model.definitions.items():
             try:
-                scope.define(name, scope.read(text))
+                scope.define(name, scope.read_vector(text))
+            except FollowOnError:
+                scope.define(name, None)
             except ExpressionError as error:
                 if complete:
                     self.errors.add(f"model.definitions.{name}: {error}")
-                scope.define(name, SX.sym("unread") if complete else f"through {name!r:.60}: {error!s:.300}")
+                scope.define(name, None if complete else f"through {name!r:.60}: {error!s:.300}")
         return Reader(scope, self.errors, self.require)
 
     def at_start(self, expression: SX) -> SX:
@@ -98,9 +157,10 @@ class Context:
 
     def at_rest(self, expression: SX, x: SX, point: SX, inputs: float = 0) -> SX:
         """At the start and with the state x at a point, so that only parameters are left in it."""
-        expression = replaced(replaced(self.at_start(expression), x, point), self.u, inputs)
+        expression = self.at_start(self.memory.at_start(expression))
+        expression = replaced(replaced(expression, x, point), self.u, inputs)
         # Ones, because a range or a bearing has no derivative at zero.
-        return replaced(expression, self.first, 1)
+        return replaced(expression, column(self.first, self.y, self.present), 1)
 
     def typical_dt(self, design: Array) -> float:
         return float(numerical(self.dt, self.tunables.vector)(design[None]).item())

@@ -7,7 +7,7 @@ import operator
 import re
 import unicodedata
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial, reduce
 from itertools import pairwise
 from typing import TypeAlias
@@ -19,7 +19,11 @@ from ...filters.errors import suggestion
 from .. import limits
 from .functions import CALLS, ExpressionError, entry_by_entry, interpolated
 
-__all__ = ["ExpressionError", "Scope"]
+__all__ = ["ExpressionError", "FollowOnError", "Scope"]
+
+
+class FollowOnError(ExpressionError):
+    """The expression uses a name whose own fault has been reported."""
 
 
 def _modulo(a: SX, b: SX) -> SX:
@@ -51,12 +55,17 @@ class Scope:
 
     def __init__(self, names: Mapping[str, SX | str], tables: Mapping[str, LookupTable] | None = None) -> None:
         self._tables = {_normal(name): table for name, table in (tables or {}).items()}
-        self._names: dict[str, SX | str] = {"pi": SX(math.pi)}
+        self._names: dict[str, SX | str | None] = {"pi": SX(math.pi)}
         for name, value in names.items():
             self.define(name, value)
 
-    def define(self, name: str, value: SX | str) -> None:
+    def define(self, name: str, value: SX | str | None) -> None:
+        """None stands for a value that could not be read."""
         self._names[_normal(name)] = value
+
+    def values_of(self, names: Iterable[str]) -> list[SX]:
+        """Of those names that have one."""
+        return [value for name in names if isinstance(value := self._names.get(_normal(name)), SX)]
 
     def read(self, text: str | float) -> SX:
         """One number."""
@@ -75,10 +84,11 @@ class Scope:
         return self._node(_parsed(text), 0)
 
     def _named(self, name: str) -> SX:
-        value = self._names.get(name)
-        if value is None:
+        if name not in self._names:
             usable = [known for known, each in self._names.items() if not isinstance(each, str)]
             raise ExpressionError(f"unknown name {name!r}. {suggestion(name, usable)}")
+        if (value := self._names[name]) is None:
+            raise FollowOnError(f"{name!r} could not be read.")
         if isinstance(value, str):
             raise ExpressionError(value)
         return value

@@ -10,11 +10,13 @@ from ...filters.errors import InputError
 from ...filters.model import Equations
 from ..compiler.recursion import column, picked
 from ..spec.filters import Entry, NamedFilter
+from .assumed import Assumed, read_assumed
 from .calculus import is_affine, replaced
-from .conditions import POSITIVE
+from .conditions import IN_ORDER, POSITIVE
 from .context import Context
 from .dynamics import Dynamics
 from .linear import Linearized
+from .memory import Carried
 from .options import free_matrix, read_options
 from .pieces import Handover
 
@@ -26,7 +28,11 @@ class FilterSetup:
         self.dynamics = dynamics = Dynamics(context, named.settings)
         guess = entries.get("x0", Entry(0 if model.x0 is None else model.x0, "model.x0"))
         x0 = context.initial.vector(*guess, len(model.states), "state", broadcast=True)
-        P0 = context.covariance(context.initial, entries.get("P0", Entry(1, "P0")), model.states, "state")
+        P0 = context.covariance(
+            context.initial, entries.get("P0", Entry(1, "P0")), context.error_labels, context.per_error
+        )
+        bounds, assumed = self._read_bounds(), read_assumed(context)
+        self._check_kind()
         self.starts_steady = self.kind.starts_steady and "P0" not in entries
         self.gate = context.at_sample.number(*entries["gate"], POSITIVE) if "gate" in entries else None
         colors = [color for color in (dynamics.colors.sensor, dynamics.colors.process) if color is not None]
@@ -35,10 +41,11 @@ class FilterSetup:
 
         self.options = {name: self._told(value) if isinstance(value, SX) else value for name, value in options.items()}
         white = dynamics.equations(x0, P0)
-        told = ("f", "h", "F", "H", "G", "Q", "R", "Bd", "written_f")
-        white = replace(white, **{name: self._told(getattr(white, name)) for name in told})
-        self._check_linearity(white)
-        self.equations = dynamics.colors.added_to(self.kind.prepare(white, self.options))
+        told = ("f", "h", "F", "H", "G", "Q", "R", "Bd", "written_f", "x0", "P0")
+        white = replace(white, bounds=bounds, **{name: self._told(getattr(white, name)) for name in told})
+        assumed = Assumed(*map(self._told, assumed))
+        self._check_linearity(assumed.added_to(white))
+        self.equations = assumed.added_to(dynamics.colors.added_to(self.kind.prepare(white, self.options)))
         context.pieces.carried = Handover(*map(self._told, context.pieces.carried))
         self._free_missing_matrices()
 
@@ -51,6 +58,32 @@ class FilterSetup:
     def known_inputs(self) -> list[int]:
         model = self.context.model
         return [i for i, name in enumerate(model.inputs) if name not in model.hidden]
+
+    def memory_behind(self, *expressions: SX) -> Carried:
+        return Carried(*map(self._told, self.context.memory.behind(*expressions)))
+
+    def _read_bounds(self) -> tuple[tuple[int, SX, SX], ...]:
+        context, bounds = self.context, []
+        for row, name in enumerate(context.model.states):
+            if ends := context.model.bounds.get(name):
+                key = f"model.bounds.{name}"
+                low, high = (context.fixed.number(end, key) for end in ends)
+                context.require(high - low, IN_ORDER, key)
+                bounds.append((row, low, high))
+        return tuple(bounds)
+
+    def _check_kind(self) -> None:
+        model, kind = self.context.model, self.kind
+        if model.quaternions and not kind.takes_quaternions:
+            self.context.errors.add(
+                f"{self.table}.kind: the {kind.name} filter cannot estimate a quaternion. "
+                'Use "extended" or "unscented".'
+            )
+        if model.assumed and not kind.factored and any("outputs" in key.shape for key in kind.keys.values()):
+            self.context.errors.add(
+                f"{self.table}.kind: the {kind.name} filter has a matrix for the outputs alone, so it cannot use "
+                "model.assumed. Remove that, or use another filter."
+            )
 
     def _told(self, expression: SX) -> SX:
         """With the hidden inputs at zero."""

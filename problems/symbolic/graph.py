@@ -9,12 +9,13 @@ import casadi as ca
 import numpy as np
 from casadi import SX
 
-from ...filters.algebra import depends
+from ...filters.algebra import depends, symmetric
 from ...filters.arrays import Array
 from ...filters.errors import InputError
 from ...filters.kind import State, Step
 from ...filters.model import Model
 from ..compiler.recursion import column
+from .calculus import replaced
 from .filter_setup import FilterSetup
 
 
@@ -67,9 +68,9 @@ class FilterGraph:
     def __init__(self, setup: FilterSetup, guess: SX | None = None) -> None:
         """`guess` is symbols that replace the user's x0. They are then the last entries of `design`."""
         self.setup, context, equations = setup, setup.context, setup.equations
-        outputs = equations.h.numel()
-        y, present = SX.sym("y", outputs), SX.sym("present", outputs)
-        self.feed = Feed(y, present, context.u, context.t, context.dt_last, context.dt_next, context.first)
+        self.feed = Feed(
+            context.y, context.present, context.u, context.t, context.dt_last, context.dt_next, context.first
+        )
         P0, self.design = equations.P0, context.tunables.vector
         if setup.starts_steady:
             P0 = ca.triu2symm(SX.sym("P0", ca.Sparsity.upper(equations.x.numel())))
@@ -77,8 +78,13 @@ class FilterGraph:
         x0 = equations.x0
         if guess is not None:
             x0, self.design = column(guess, *ca.vertsplit(x0)[guess.numel() :]), column(self.design, guess)
-        start = setup.kind.start(self._model(SX.ones(outputs)), x0, P0)
-        start = {key: context.at_start(SX(value)) for key, value in start.items()}
+            x0 = equations.space.normalized(x0)
+        complete = Model(equations, setup.options, SX.ones(equations.h.numel()))
+        start = {key: SX(value) for key, value in setup.kind.start(complete, x0, P0).items()}
+        start = {
+            key: replaced(context.at_start(context.memory.at_start(value)), equations.x, x0)
+            for key, value in start.items()
+        }
         mirrored = {key: _is_mirrored(value) for key, value in start.items()}
         while True:
             state = {
@@ -93,23 +99,31 @@ class FilterGraph:
             if kept == mirrored:
                 break
             mirrored = kept
-        own = equations.own
-        self.state = _packed(state, mirrored)
+        own, space, m = equations.own, equations.own_space, context.y.numel()
+        estimate, errors = complete.bounded(taken.estimate), space.tangent_dim
+        covariance, to_states = taken.covariance[:errors, :errors], space.from_tangent(estimate[:own])
         self.extras = [f"{name}_{i + 1}" for name, part in taken.extras.items() for i in range(part.numel())]
         outputs = StepOutputs(
             _packed(taken.state, mirrored),
-            taken.estimate[:own],
-            taken.covariance[:own, :own],
-            ungated.innovation,
-            ungated.innovation_covariance,
-            ungated.correction[:own],
+            estimate[:own],
+            symmetric(to_states @ covariance @ to_states.T) if space.quaternions else covariance,
+            ungated.innovation[:m, :],
+            ungated.innovation_covariance[:m, :m],
+            to_states @ ungated.correction[:errors],
             rejected,
             column(*taken.extras.values()),
-            self._model(SX.ones(outputs)).h(taken.estimate),
+            complete.h(estimate)[:m, :],
             usable,
         )
+        # All of it, so that any expression of the model can be evaluated beside the step.
+        memory = setup.memory_behind(*outputs, *context.defined)
+        self.state = column(_packed(state, mirrored), memory.symbols)
+        first_state = column(_packed(start, mirrored), replaced(context.at_start(memory.start), equations.x, x0))
+        outputs = outputs._replace(
+            next_state=column(outputs.next_state, replaced(memory.following, equations.x, estimate))
+        )
         given = [self.design, *self.feed.parts]
-        self._start = ca.Function("start", given, [_packed(start, mirrored)])
+        self._start = ca.Function("start", given, [first_state])
         self._step = ca.Function("step", [self.state, *given], [ca.densify(part) for part in outputs])
 
     def start(self, design: SX, feed: Feed) -> SX:
@@ -137,9 +151,6 @@ class FilterGraph:
         triangle = P[:, *np.tril_indices(P.shape[-1])]
         return np.hstack([values, np.broadcast_to(triangle, (len(values), triangle.shape[1]))])
 
-    def _model(self, present: SX) -> Model:
-        return Model(self.setup.equations, self.setup.options, present)
-
     def _usable(self, x: SX | None, x0: SX) -> SX:
         """Sensors report the largest number as their variance to say "ignore this". Its square overflows."""
         context, equations = self.setup.context, self.setup.equations
@@ -159,16 +170,18 @@ class FilterGraph:
         ungated = self._checked(state, present)
         if gate is None:
             return ungated, ungated, SX.zeros(present.numel())
-        rejected = ungated.innovation**2 > gate**2 * ca.diag(ungated.innovation_covariance)
+        rejected = (ungated.innovation**2 > gate**2 * ca.diag(ungated.innovation_covariance))[: present.numel(), :]
         return ungated, self._checked(state, ca.logic_and(present, ca.logic_not(rejected))), rejected
 
     def _checked(self, state: State, present: SX) -> Step:
-        step = self.setup.kind.step(state, self._model(present), self.feed.y)
+        equations = self.setup.equations
+        present, y = column(present, equations.assumed), column(self.feed.y, SX.zeros(equations.assumed.numel()))
+        step = self.setup.kind.step(state, Model(equations, self.setup.options, present), y)
         place = f"{self.setup.table}.kind: the step of {self.setup.kind.name!r}"
         if not isinstance(step, Step) or step.state.keys() != state.keys():
             raise InputError(f"{place} must return a Step whose state has the keys {', '.join(state)}.")
-        n, m = self.setup.equations.x.numel(), present.numel()
-        shapes = {"estimate": (n, 1), "covariance": (n, n), "correction": (n, 1)}
+        n, m = equations.space.tangent_dim, present.numel()
+        shapes = {"estimate": (equations.space.size, 1), "covariance": (n, n), "correction": (n, 1)}
         shapes |= {"innovation": (m, 1), "innovation_covariance": (m, m)}
         found = {name: (getattr(step, name), shape) for name, shape in shapes.items()}
         found |= {f"state[{key!r}]": (step.state[key], value.shape) for key, value in state.items()}

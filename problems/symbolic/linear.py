@@ -15,7 +15,13 @@ from .context import Context
 
 
 def is_linear_and_constant(equations: Equations, context: Context) -> bool:
-    varying = column(equations.x, context.u, context.t)
+    if (
+        equations.assumed.numel()
+        or equations.space.quaternions
+        or context.memory.behind(equations.f, equations.h).symbols.numel()
+    ):
+        return False
+    varying = column(equations.x, context.u, context.t, context.memory.symbols)
     matrices = column(equations.F, equations.H, equations.G, equations.Q, equations.R)
     return is_affine(column(equations.f, equations.h), equations.x) and not depends(matrices, varying)
 
@@ -38,7 +44,7 @@ class Linearized:
         matrices = {
             **{name: getattr(equations, name) for name in ("F", "H", "R", "Bd")},
             "Q": equations.process_covariance,
-            "B": jacobian(equations.f, context.u),
+            "B": equations.space.to_tangent(equations.f) @ jacobian(equations.f, context.u),
             "D": jacobian(equations.h, context.u),
         }
         self.matrices = {name: at_rest(matrix) for name, matrix in matrices.items()}
@@ -46,7 +52,8 @@ class Linearized:
         parameters = context.tunables.vector
         self._matrices = {name: numerical(matrix, parameters) for name, matrix in self.matrices.items()}
         self._options = {name: numerical(value, parameters) for name, value in self.options.items()}
-        self._labels, self._own = equations.labels, equations.own
+        self._labels = tuple(equations.labels[row] for row in equations.space.tangent_rows)
+        self._own = equations.own_space.tangent_dim
 
     def __call__(self, designs: Array) -> LinearSystem:
         return LinearSystem(

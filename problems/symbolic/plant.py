@@ -3,7 +3,7 @@
 import casadi as ca
 from casadi import SX
 
-from ...filters.algebra import square_root, wrapped
+from ...filters.algebra import depends, square_root, wrapped
 from ...filters.color import stationary_covariance
 from ...filters.errors import InputError
 from ..compiler.recursion import column
@@ -49,15 +49,23 @@ class Plant:
         """Once the study has been read without a fault."""
         world, context = self.world, self.world.context
         white, colors, x = world.white, world.dynamics.colors, context.x
-        if ca.depends_on(self._inputs, context.u) if context.u.numel() else False:
+        space = white.space
+        if depends(self._inputs, column(context.u, context.memory.symbols)):
             raise InputError(f"{world.key}.inputs: an input depends on an input. Use t and the states alone.")
+        memory = context.memory.behind(white.f, white.h, white.G, white.Q, white.R, self._disturbance)
+        if depends(column(*memory), column(context.y, context.first)):
+            raise InputError(
+                f"{world.key}: the simulated world makes the measurements, so it cannot use them. Take them out of "
+                "[noise], and out of the memory that f and h use."
+            )
+        self._carried.append(memory)
         levels = SX.ones(2)
         if not self._spread.is_zero():
             levels = SX.sym("levels", 2)
             self._carried.append((levels, 1 + self._spread * (2 * self._draw("first uniform", 2) - 1), levels))
         x0 = white.x0
         if not white.P0.is_zero():
-            x0 = x0 + square_root(white.P0) @ self._draw("first state", x.numel())
+            x0 = space.retract(x0, square_root(white.P0) @ self._draw("first state", space.tangent_dim))
         w, _ = self._noise("process", white.Q, colors.process)
         v, deviation = self._noise("sensor", white.R, colors.sensor)
         y, size = white.h + levels[1] * v, white.h.numel()
@@ -67,7 +75,7 @@ class Plant:
         self.present = SX.ones(size)
         if not self._dropouts.is_zero():
             self.present = self._draw("uniform dropout", size) >= self._dropouts
-        self._carried.append((x, x0, white.f + self._disturbance + levels[0] * (white.G @ w)))
+        self._carried.append((x, x0, space.retract(white.f + self._disturbance, levels[0] * (white.G @ w))))
         bound = ca.if_else(deviation > 0, _BLOWN_UP * deviation, 1e150)
         sound = ca.logic_and(ca.logic_all(ca.fabs(white.h) <= bound), ca.sumsqr(x) < 1e300)
         lost = SX.sym("lost")

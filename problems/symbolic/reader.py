@@ -14,7 +14,7 @@ from ...filters.algebra import symmetric
 from ...filters.errors import ErrorCollector
 from ..compiler.recursion import column
 from .conditions import COVARIANCE, SYMMETRIC, Rule
-from .expressions import ExpressionError, Scope
+from .expressions import ExpressionError, FollowOnError, Scope
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,10 @@ class Reader:
     errors: ErrorCollector
     require: Callable[[SX, Rule, str], None]
 
+    def _note(self, error: ExpressionError, key: str) -> None:
+        if not isinstance(error, FollowOnError):
+            self.errors.add(f"{key}: {error}")
+
     def number(self, value: Any, key: str, rule: Rule | None = None) -> SX:
         if isinstance(value, list):
             self.errors.add(f"{key}: expected one number or expression, found a list.")
@@ -30,7 +34,7 @@ class Reader:
         try:
             number = self.scope.read(value)
         except ExpressionError as error:
-            self.errors.add(f"{key}: {error}")
+            self._note(error, key)
             return SX.sym("unread")
         if rule:
             self.require(number, rule, key)
@@ -44,7 +48,7 @@ class Reader:
             try:
                 parts.append(self.scope.read_vector(each))
             except ExpressionError as error:
-                self.errors.add(f"{place}: {error}")
+                self._note(error, place)
         return column(*parts) if len(parts) == len(places) else None
 
     def vector(self, value: Any, key: str, size: int, per: str, *, broadcast: bool = False) -> SX:

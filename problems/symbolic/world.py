@@ -24,7 +24,7 @@ class World:
         size = len(model.states)
         self._x0 = context.fixed.vector(model.x0 or 0, "model.x0", size, "state", broadcast=True)
         spread = scenario.x0_covariance or 0
-        self._P0 = context.fixed.covariance(spread, f"{key}.x0_covariance", model.states, "state")
+        self._P0 = context.fixed.covariance(spread, f"{key}.x0_covariance", context.error_labels, context.per_error)
 
     @cached_property
     def white(self) -> Equations:
