@@ -19,6 +19,10 @@ def _applies(definition: Definition, case: Case) -> bool:
     return all(kinds[name] in ("steady_state", "simulation") for name in goal.scenarios)
 
 
+def _data(definition: Definition, case: Case) -> str:
+    return "on validation data" if definition.tuning(case).has_fresh_data else "in the exact steady state"
+
+
 def _scored(
     definition: Definition, case: Case, parameters: Mapping[str, float], color: float, believed: float | None
 ) -> list[float]:
@@ -39,8 +43,9 @@ def cost_of_white(definition: Definition, case: Case, parameters: Mapping[str, f
     with np.errstate(all="ignore"):
         table = pd.DataFrame(columns | {"cost, %": 100 * (white - modelled) / np.abs(modelled)})
     text = (
-        f"The {objective} of {whose} when the sensor noise has colour ζ: with the colour in the filter's model, and "
-        "with the noise taken for white with covariance R. A gap means that the filter does not exist there."
+        f"The {objective} of {whose} when the sensor noise has colour ζ, {_data(definition, case)}: "
+        "with the colour in the filter's model, and with the noise taken for white with covariance R. "
+        "A gap means that the filter does not exist there."
     )
     lines = Lines("ζ", ["colour modelled", "taken for white"], objective)
     return Analysis("white_noise", "What it costs to treat the noise as white", text, table, lines)
@@ -52,6 +57,9 @@ def untold_colors(definition: Definition, case: Case, parameters: Mapping[str, f
     colors, objectives = definition.spec.analyses.colors, definition.spec.search.objectives
     table = pd.DataFrame([_scored(definition, case, parameters, color, None) for color in colors], columns=objectives)
     table.insert(0, "true ζ", colors)
-    text = "The chosen filter, unchanged, when the true colour of the sensor noise is not the one that it was told."
+    text = (
+        "The chosen filter, unchanged, when the true colour of the sensor noise is not the one that it assumes, "
+        f"{_data(definition, case)}."
+    )
     lines = Lines("true ζ", objectives, "objective")
     return Analysis("true_color", "The chosen filter under other noise colours", text, table, lines)

@@ -33,5 +33,5 @@ def divergence_map(definition: Definition, case: Case, parameters: Mapping[str, 
     rates = tuning.assess(tuning.rows(*designs), "validation").metrics[only[1]].value
     table = side_by_side(pd.DataFrame(cells, columns=list(axes)), pd.DataFrame({only[1]: rates}))
     untold = f" The filter is not told of {' and '.join(grid.plant)}." if grid.plant else ""
-    text = f"The share of fresh runs of {scenario.name} in which the chosen design diverges.{untold}"
+    text = f"The share of validation runs of {scenario.name} in which the chosen design diverges.{untold}"
     return Analysis("divergence_map", "Where the chosen design diverges", text, table, Map(*table.columns), False)

@@ -18,14 +18,17 @@ app = typer.Typer(
 
 Study = Annotated[str, Argument(metavar="STUDY", help="A study file, or the name of a bundled example.")]
 Folder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
-Design = Annotated[str, Argument(metavar="DIR", help="A run folder; or a study, whose design --set gives.")]
+Design = Annotated[str, Argument(metavar="DIR", help="A run folder, or a study. For a study, --set gives the design.")]
 Settings = Annotated[
     list[str] | None,
-    Option("--set", metavar="NAME=VALUE", help="A parameter or constant. Default: the baselines."),
+    Option("--set", metavar="NAME=VALUE", help="The value of a parameter or constant. Default: the baseline."),
 ]
 FilterName = Annotated[str | None, Option("--filter", metavar="NAME", help="One of the study's filters.")]
-Seed = Annotated[int | None, Option(min=0, max=2**63 - 1, metavar="N", help="In place of the study's seed.")]
-Workers = Annotated[int | None, Option(min=1, max=limits.WORKERS, metavar="N", help="Threads. Default: every core.")]
+Seed = Annotated[int | None, Option(min=0, max=2**63 - 1, metavar="N", help="The random seed. Default: the study's.")]
+Workers = Annotated[
+    int | None,
+    Option(min=1, max=limits.WORKERS, metavar="N", help="The number of threads. Default: one for each core."),
+]
 
 
 def _show_version(asked: bool) -> None:
@@ -71,7 +74,7 @@ def evaluate(
     seed: Seed = None,
     workers: Workers = None,
 ) -> None:
-    """Score one design. The sweep is ignored."""
+    """Score one design, without a search or a sweep."""
     from . import on_studies
 
     on_studies.evaluate(on_studies.loaded(study).using(seed=seed, workers=workers), settings, filter_name, as_json)
@@ -79,7 +82,7 @@ def evaluate(
 
 @app.command()
 def check(study: Study) -> None:
-    """Validate and diagnose a study and its logs."""
+    """Look for faults in a study and its logs."""
     from . import on_studies
 
     on_studies.check(on_studies.loaded(study))
@@ -100,16 +103,18 @@ def inspect(
 def pick(
     folder: Folder,
     method: Annotated[
-        str | None, Option(metavar="NAME", help="knee, ideal, chebyshev, pseudo_weights, topsis or limits.")
+        str | None, Option(metavar="NAME", help="auto, knee, ideal, chebyshev, pseudo_weights, topsis or limits.")
     ] = None,
-    weights: Annotated[str | None, Option(metavar="W1,W2", help="One for each objective.")] = None,
-    limit: Annotated[list[str] | None, Option(metavar="TEXT", help='Such as "divergence_rate <= 1%".')] = None,
-    minimize: Annotated[str | None, Option(metavar="OBJECTIVE", help="What the method limits minimises.")] = None,
-    at: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="The point of the sweep.")] = None,
+    weights: Annotated[str | None, Option(metavar="W1,W2", help="A weight for each objective.")] = None,
+    limit: Annotated[list[str] | None, Option(metavar="TEXT", help='A limit, such as "divergence_rate <= 1%".')] = None,
+    minimize: Annotated[
+        str | None, Option(metavar="OBJECTIVE", help="The objective to minimise within the limits.")
+    ] = None,
+    at: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="The value of a swept constant.")] = None,
     filter_name: FilterName = None,
-    number: Annotated[int | None, Option("--id", metavar="N", help="This very design of front.csv.")] = None,
+    number: Annotated[int | None, Option("--id", metavar="N", help="Design ID from front.csv.")] = None,
 ) -> None:
-    """Choose again, without a new search. With no option, as the study says."""
+    """Choose another design, without a new search. With no option, the study's [select] applies."""
     from . import on_runs
     from .arguments import assigned, numbers
 
@@ -119,7 +124,7 @@ def pick(
 
 @app.command()
 def report(folder: Folder) -> None:
-    """Draw the report again."""
+    """Write the report again."""
     from . import on_runs
 
     on_runs.report(folder)
@@ -130,11 +135,11 @@ def export(
     design: Design,
     to: Annotated[str, Option(metavar="c|python|json", help="The format.")],
     out: Annotated[Path, Option(metavar="PATH", help="A file, or a folder.")],
-    precision: Annotated[str, Option(metavar="double|float", help="Of the C code.")] = "double",
+    precision: Annotated[str, Option(metavar="double|float", help="The number type in C code.")] = "double",
     settings: Settings = None,
     filter_name: FilterName = None,
 ) -> None:
-    """Write the chosen filter, to deploy."""
+    """Write the chosen filter as C, Python or JSON."""
     from . import on_designs
 
     on_designs.export(on_designs.deployed(design, settings, filter_name), to, out, precision)
@@ -146,7 +151,7 @@ def apply(
     logs: Annotated[list[Path], Argument(metavar="LOG", help="A log for each file that the study's scenario reads.")],
     out: Annotated[Path, Option(metavar="FILE.csv", help="The table to write.")],
     scenario: Annotated[
-        str | None, Option(metavar="NAME", help="Whose columns to read. Default: the first log's.")
+        str | None, Option(metavar="NAME", help="The scenario whose column mapping applies. Default: the first log.")
     ] = None,
     settings: Settings = None,
     filter_name: FilterName = None,
@@ -170,7 +175,7 @@ def init(
     name: Annotated[str, Argument(metavar="NAME", help="A bundled example.")],
     out: Annotated[Path, Option(metavar="DIR", help="Where to put it.")] = Path(),
 ) -> None:
-    """Copy an example out, to edit."""
+    """Copy an example into a folder, so that you can edit it."""
     from . import on_examples
 
     on_examples.copy(name, out)

@@ -27,9 +27,14 @@ def evaluate(definition: Definition, settings: list[str] | None, filter_name: st
     show(f"The {result.filter} filter{' with ' if result.parameters else ''}{assignments(result.parameters)}")
     show("Feasible." if result.feasible else f"Infeasible. {result.reason}")
     show()
-    columns = {"value": result.objectives, "validation": result.validation, "final": result.final}
-    shown = {title: figures for title, figures in columns.items() if figures}
-    rows = [[text, *(number(figures[text], 8) for figures in shown.values())] for text in result.objectives]
+    exact = {each.name for each in definition.spec.scenarios if each.kind == "steady_state"}
+    columns = {
+        "exact" if exact >= result.scenarios.keys() else "search data": result.objectives,
+        "validation data": result.validation,
+        "test data": result.final,
+    }
+    shown = {title: values for title, values in columns.items() if values}
+    rows = [[text, *(number(values[text], 8) for values in shown.values())] for text in result.objectives]
     show_table([["objective", *shown], *rows])
     for name, metrics in result.scenarios.items():
         show()
@@ -39,7 +44,8 @@ def evaluate(definition: Definition, settings: list[str] | None, filter_name: st
             for metric, value in metrics.items()
             if value is not None
         ]
-        show_table([[name, "value", "95 % interval" if intervals else ""], *(rows or [[MISSING, "", ""]])])
+        titles = [name, "exact" if name in exact else "search data", "95 % interval" if intervals else ""]
+        show_table([titles, *(rows or [[MISSING, "", ""]])])
 
 
 def check(definition: Definition) -> None:

@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...filters.errors import InputError, suggestion
-from ..results import Score
 from ..studies.definition import Case, Definition
 from .scoring import objective_scores, plain, scenario_scores
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """The figures of one design. None stands for a figure that does not exist, as after a divergence."""
+    """The results of one design. None stands for a value that does not exist, as after a divergence."""
 
     filter: str
     parameters: dict[str, float]
@@ -20,13 +19,13 @@ class Evaluation:
     reason: str | None
     """Why it is infeasible."""
     objectives: dict[str, float | None]
-    """On the data that a search would see."""
+    """On the search data."""
     validation: dict[str, float | None] | None
-    """The objectives on fresh runs, or on the first half of what a log holds back; None without either."""
+    """The objectives on the validation data; None if there is none."""
     final: dict[str, float | None] | None
-    """The same on further fresh runs, or on the second half."""
+    """The objectives on the test data; None if there is none."""
     scenarios: dict[str, dict[str, float | None]]
-    """Every usual metric of every scenario."""
+    """Every usual metric of every scenario, on the search data."""
     intervals: dict[str, dict[str, tuple[float, float]]]
     """The 95 % intervals of `scenarios`, where they exist."""
     warnings: list[str]
@@ -56,10 +55,6 @@ def design_of(
     return case, {name: float(value or 0) for name, value in values.items()}
 
 
-def _interval(score: Score) -> tuple[float, float] | None:
-    return None if score.low is None or score.high is None else (score.low, score.high)
-
-
 def evaluate(definition: Definition, settings: Mapping[str, float], filter_name: str | None) -> Evaluation:
     case, parameters = design_of(definition, settings, filter_name)
     tuning = definition.tuning(case)
@@ -68,8 +63,9 @@ def evaluate(definition: Definition, settings: Mapping[str, float], filter_name:
     complaints, scenarios = assessment.complaints(0), scenario_scores(assessment, 0)
     validation = final = None
     if tuning.has_fresh_data:
+        # In full again, because a second kernel for the objectives alone would cost more than it saves.
         validation, final = (
-            plain(objective_scores(tuning.assess(values, data), 0)) for data in ("validation", "final")
+            plain(objective_scores(tuning.assess(values, data, in_full=True), 0)) for data in ("validation", "final")
         )
     return Evaluation(
         filter=definition.filter_names[case.filter],
@@ -81,7 +77,11 @@ def evaluate(definition: Definition, settings: Mapping[str, float], filter_name:
         final=final,
         scenarios={name: plain(scores) for name, scores in scenarios.items()},
         intervals={
-            name: {metric: ends for metric, score in scores.items() if (ends := _interval(score))}
+            name: {
+                metric: (each.low, each.high)
+                for metric, each in scores.items()
+                if each.low is not None and each.high is not None
+            }
             for name, scores in scenarios.items()
         },
         warnings=tuning.warnings,
