@@ -48,9 +48,10 @@ def _entries(deployment: Deployment, scenario: str | None) -> list[LogSpec] | No
         raise InputError(f"scenario: there is no log scenario {scenario!r}. {suggestion(scenario, recorded)}")
     if not recorded:
         return None
-    # A new log need not have truth.
-    entries = [log for log in recorded[scenario or next(iter(recorded))] if log.outputs or log.inputs or not log.truth]
-    return [log.model_copy(update={"truth": {}}) for log in entries]
+    # A new log need not have truth, and nothing of it is scored.
+    entries = recorded[scenario or next(iter(recorded))]
+    needed = [log for log in entries if log.outputs or log.inputs] or entries
+    return [log.model_copy(update={"truth": {}, "score_when": None}) for log in needed]
 
 
 def _origins(entries: list[LogSpec], files: list[str], frames: Collection[str]) -> dict[str, list[LogSpec]]:

@@ -47,11 +47,13 @@ class LogReader:
         return log.model_copy(update={"inputs": inputs})
 
     def _read(self, entries: Sequence[LogSpec], key: str) -> list[Recording]:
-        from ...problems.logs.reading import read_recording
+        from ...problems.logs.reading import read_recording, read_tracks
 
         model = self.model
         known = tuple(name for name in model.inputs if name not in model.hidden)
         channels = Channels(tuple(self.truth_names), known, tuple(model.outputs), tuple(model.angles))
+        if any(log.track is not None for log in entries):
+            return read_tracks(entries, channels, self.folder, self.frames, key)
         return [read_recording(entries, channels, self.folder, self.frames, key)]
 
 

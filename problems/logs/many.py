@@ -81,7 +81,7 @@ def condensed(remarks: Iterable[tuple[str, str]]) -> list[str]:
     for name, text in remarks:
         wording = re.sub(r"[-+]?\d[\d.,]*", "", text.replace(name, "") if name else text)
         alike.setdefault(wording, {}).setdefault(name or text, text if name in text else f"{name}: {text}")
-    messages = []
+    messages: list[str] = []
     for texts in alike.values():
         (first, text), *others = texts.items()
         if first == text:  # they are about a log without a name

@@ -1,6 +1,6 @@
 """From the `logs` of a scenario to the record that the filter runs on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
+from ...filters.arrays import Array
 from ...filters.errors import ErrorCollector, InputError, suggestion
 from ..spec.logs import LogSpec
 from .columns.entries import header_names, mapped_columns, read_entry, supplied_channels, tidied
@@ -16,11 +17,13 @@ from .grid import Grid
 from .merging.holding import hold
 from .merging.intervals import moved_back
 from .merging.samples import merge
+from .merging.scoring_windows import scored_samples
 from .recording import Channels, Recording
 from .sources import Sources
-from .stream import Channel, Stream
+from .stream import ROLES, Channel, Entry, Stream
 from .summary import describe_samples
 from .text.spelling import positions_of
+from .tracks import tracks_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,52 +36,87 @@ def read_recording(
 
     A `file` is a key of `frames`, or else a path relative to `folder`.
     """
-    summary: list[str] = []
-    warnings: list[str] = []
-    # Values near the largest double may overflow in diagnostics and in interpolation.
-    with np.errstate(over="ignore", invalid="ignore"):
-        streams = _read_streams(logs, channels, Sources(folder, frames), key, summary, warnings)
-        pa.default_memory_pool().release_unused()
-        recording = merge(streams, channels, key, warnings)
-    summary += describe_samples(recording, channels)
-    supplied = {channel for stream in streams for channel in stream.values}
-    for name in channels.outputs:
-        if Channel("outputs", name) not in supplied:
-            warnings.append(f"{key}: no entry maps the output {name!r}, so it is always missing.")
-    for name, values in zip(channels.states, recording.truth.T, strict=True):
-        if Channel("truth", name) in supplied and np.isnan(values).all():
-            warnings.append(f"{key}: no sample has truth for {name!r}. Check its column and its clock.")
-    _complete(recording, streams, channels, key, warnings)
+    summary, warnings = list[str](), list[str]()
+    entries = _read_entries(logs, channels, Sources(folder, frames), key, summary, warnings)
+    pa.default_memory_pool().release_unused()
+    recording = _assembled(entries, channels, key, warnings, summary)
+    warnings += _unfilled(entries, recording.truth, channels, key)
     return replace(recording, summary=tuple(summary), warnings=tuple(dict.fromkeys(warnings)))
 
 
-def _read_streams(
+def read_tracks(
+    logs: Sequence[LogSpec], channels: Channels, folder: Path, frames: Mapping[str, "pd.DataFrame"], key: str
+) -> list[Recording]:
+    """The same for entries with a `track`. The first track has the summary and the warnings of all."""
+    if lacking := [number for number, log in enumerate(logs, 1) if log.track is None]:
+        raise InputError(f"{key}[{lacking[0]}]: has no `track`, but another entry has. Give all or none a `track`.")
+    summary, warnings = list[str](), list[str]()
+    entries = _read_entries(logs, channels, Sources(folder, frames), key, summary, warnings)
+    pa.default_memory_pool().release_unused()
+    tracks = tracks_of(entries, channels, key, lambda own, noted: _assembled(own, channels, key, noted), warnings)
+    tables = (np.concatenate([getattr(each, role) for each in tracks]) for role in ROLES)
+    joined, lengths = Recording(next(tables), next(tables), next(tables), None), [len(each) for each in tracks]
+    summary.append(f"{len(tracks):,} track{'s' * (len(tracks) > 1)} of {min(lengths):,} to {max(lengths):,} samples")
+    summary += describe_samples(joined, channels)
+    warnings += _unfilled(entries, joined.truth, channels, key)
+    return [replace(tracks[0], summary=tuple(summary), warnings=tuple(dict.fromkeys(warnings))), *tracks[1:]]
+
+
+# Values near the largest double may overflow in diagnostics and in interpolation.
+@np.errstate(over="ignore", invalid="ignore")
+def _assembled(
+    entries: Sequence[Entry], channels: Channels, key: str, warnings: list[str], summary: list[str] | None = None
+) -> Recording:
+    errors, streams = ErrorCollector(), []
+    for log, stream in entries:
+        with errors.gathering():
+            streams.append(tidied(stream, log, channels.angles, warnings))
+    errors.raise_any()
+    recording = merge(streams, channels, key, warnings)
+    if summary is not None:
+        summary += describe_samples(recording, channels)
+    _complete(recording, streams, channels, key, warnings)
+    return replace(recording, scored=scored_samples(streams, recording))
+
+
+def _unfilled(entries: Sequence[Entry], truth: Array, channels: Channels, key: str) -> Iterator[str]:
+    supplied = {channel for _, stream in entries for channel in stream.values}
+    for name in channels.outputs:
+        if Channel("outputs", name) not in supplied:
+            yield f"{key}: no entry maps the output {name!r}, so it is always missing."
+    for name, values in zip(channels.states, truth.T, strict=True):
+        if Channel("truth", name) in supplied and np.isnan(values).all():
+            yield f"{key}: no sample has truth for {name!r}. Check its column and its clock."
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _read_entries(
     logs: Sequence[LogSpec],
     channels: Channels,
     sources: Sources,
     key: str,
     summary: list[str],
     warnings: list[str],
-) -> list[Stream]:
+) -> list[Entry]:
     if not logs:
         raise InputError(f"{key}: there is no entry. Add a [[scenarios.logs]] table with a `file`.")
     errors = ErrorCollector()
     by_header = not any(map(mapped_columns, logs))
-    frame, streams = LocalFrame(logs), []
+    frame, entries = LocalFrame(logs), []
     for number, log in enumerate(logs, 1):
         _check_names(log, channels, f"{key}[{number}]", errors)
         with errors.gathering():
             if by_header:
                 grid = sources.grid(log, [*header_names(log), *channels.outputs, *channels.inputs])
                 log = _mapped_by_header(log, grid, channels, f"{key}[{number}]")
-            elif mapped_columns(log):
+            elif mapped_columns(log) or log.score_when is not None:
                 grid = sources.grid(log, header_names(log))
             else:
                 raise InputError(f"{key}[{number}]: maps no column. Give it `outputs`, `inputs` or `truth`.")
-            streams.append(tidied(read_entry(log, grid, frame, summary, warnings), log, channels.angles, warnings))
+            entries.append(Entry(log, read_entry(log, grid, frame, summary, warnings)))
     if by_header:
         errors.raise_any()
-    mapped = [list(stream.values) for stream in streams] if by_header else [supplied_channels(log) for log in logs]
+    mapped = [supplied_channels(log) for log in ([each.log for each in entries] if by_header else logs)]
     supplied = {channel for each in mapped for channel in each}
     for name in channels.inputs:
         if Channel("inputs", name) not in supplied:
@@ -86,14 +124,14 @@ def _read_streams(
     if not any(channel.role == "outputs" for channel in supplied):
         errors.add(f"{key}: no entry maps an output. Add `outputs = {{ <output> = <column> }}`.")
     errors.raise_any()
-    return streams
+    return entries
 
 
 def _check_names(log: LogSpec, channels: Channels, key: str, errors: ErrorCollector) -> None:
     known = {"outputs": channels.outputs, "inputs": channels.inputs, "truth": channels.states}
     for role, name in mapped_columns(log):
         if name not in known[role]:
-            kind = "state" if role == "truth" else role.removesuffix("s")
+            kind = "state or definition" if role == "truth" else role.removesuffix("s")
             errors.add(f"{key}.{role}: the model has no {kind} {name!r}. {suggestion(name, known[role])}")
 
 
@@ -123,7 +161,7 @@ def _complete(recording: Recording, streams: list[Stream], channels: Channels, k
     deviations = {f"{name}_sd" for name in channels.outputs}
     for name, values in zip(channels.inputs, recording.inputs.T, strict=True):
         unknown, channel = np.isnan(values), Channel("inputs", name)
-        timing, *others = {stream.timings.get(channel) for stream in streams if channel in stream.values}
+        timing, *others = {stream.timings.get(channel) for stream in streams if channel in stream.values} or {None}
         if unknown.all():
             errors.add(f"{key}: the column of the input {name!r} has no values. Check it and `missing`.")
         elif others:

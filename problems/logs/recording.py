@@ -49,6 +49,12 @@ class Recording:
     def __len__(self) -> int:
         return len(self.outputs)
 
+    def part(self, first: int, last: int, track: str) -> "Recording":
+        """Some consecutive samples as a track. It shares their memory."""
+        nanoseconds, scored = (None if each is None else each[first:last] for each in (self.nanoseconds, self.scored))
+        tables = self.outputs[first:last], self.inputs[first:last], self.truth[first:last]
+        return Recording(*tables, nanoseconds, self.dated, scored=scored, track=track)
+
     @property
     def name(self) -> str:
         """Empty for a scenario's only log."""

@@ -81,7 +81,7 @@ def _numbers(recordings: Sequence[Recording]) -> dict[str, Array]:
 def _recordings(arrays: dict[str, Array], described: list[dict[str, Any]], split: Split) -> list[Recording]:
     edges = np.cumsum([0, *(each.get("samples", len(arrays["outputs"])) for each in described)])
     for name, array in arrays.items():
-        if (array.ndim, array.dtype, len(array)) != (2 if name in _TABLES else 1, _TYPES[name], edges[-1]):
+        if (array.ndim, array.dtype.str, len(array)) != (2 if name in _TABLES else 1, _TYPES[name], edges[-1]):
             raise ValueError(f"{name} has the wrong shape or type")
     return [
         Recording(

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 
 from ...filters.arrays import Array
+from ..spec.logs import LogSpec
 from .grid import Origin
 
 Role = Literal["outputs", "inputs", "truth"]
@@ -28,6 +29,11 @@ class Stream:
     """NaN where a row has no value."""
     timings: dict[Channel, Timing] = field(default_factory=dict)
     """The inputs that belong to the interval which ends at their stamp."""
+    scored: Array | None = None
+    """For each row, whether `score_when` holds."""
+    tracks: Array | None = None
+    """For each row, its position in `track_names`."""
+    track_names: tuple[str, ...] = ()
 
     @property
     def has_samples(self) -> bool:
@@ -46,5 +52,14 @@ class Stream:
             self,
             lines=self.lines[rows],
             nanoseconds=None if self.nanoseconds is None else self.nanoseconds[rows],
+            scored=None if self.scored is None else self.scored[rows],
+            tracks=None if self.tracks is None else self.tracks[rows],
             values={channel: values[rows] for channel, values in self.values.items()},
         )
+
+
+class Entry(NamedTuple):
+    """An entry of `logs`, and its rows in the order of the file."""
+
+    log: LogSpec
+    stream: Stream

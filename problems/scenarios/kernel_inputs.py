@@ -122,7 +122,7 @@ class KernelInputs:
         there, still marked as missing, which spares a column.
         """
         table, graph = self._joined("outputs"), self._graph
-        found, filled, start = np.isfinite(table), [], graph.start(graph.design, graph.feed)
+        found, filled, start = np.isfinite(table), list[int](), graph.start(graph.design, graph.feed)
         for row, there in enumerate(found.T):
             if depends(start, graph.feed.first[row]) and not there[self._starts].all():
                 table = table if filled else table.copy()
@@ -137,7 +137,7 @@ class KernelInputs:
     def _first_rows(self, there: Array, output: int) -> Array:
         rows = np.append(np.flatnonzero(there), len(there))
         firsts: Array = rows[np.searchsorted(rows, self._starts)]
-        if (lacking := np.flatnonzero(firsts >= self._starts + self.lengths)).size:
+        if lacking := np.flatnonzero(firsts >= self._starts + self.lengths).tolist():
             setup, names = self._graph.setup, [self._recordings[each].name or "the log" for each in lacking]
             raise InputError(
                 f"{setup.table}.x0: it uses the first value of {setup.context.model.outputs[output]!r}, but there is "

@@ -53,7 +53,7 @@ class DataSplit:
 
     def _whole(self, data: Data, skip: int) -> list[Span]:
         """The recordings that the study names for this data, if they have anything to score."""
-        spans, idle = [], []
+        spans, idle = list[Span](), list[Span]()
         for index, recording in enumerate(self._recordings):
             if recording.split == data:
                 usable = len(recording) > skip and (recording.scored is None or recording.scored[skip:].any())

@@ -97,6 +97,15 @@ class WhereSpec(Table):
     """The text or number that a row must have there."""
 
 
+class TrackSpec(Table):
+    """The column that tells the tracks of a file apart."""
+
+    column: ColumnName
+    """A header name, or a position from 1."""
+    gap: Annotated[float, Field(gt=0, le=9e9)] | None = None
+    """A longer time without a row, in seconds, starts a new track."""
+
+
 class GeodeticSpec(Table):
     """Adds the columns `north`, `east` and `up`, in metres, from WGS 84 coordinates."""
 
@@ -151,11 +160,15 @@ class LogSpec(FileSpec):
     inputs: dict[str, ColumnName | ColumnSpec] = Field(default_factory=dict)
     """The column of each input; a value holds until the next."""
     truth: dict[str, ColumnName | ColumnSpec] = Field(default_factory=dict)
-    """The column of each state whose true value is known."""
+    """The column of each state or definition whose true value is known."""
     geodetic: GeodeticSpec | None = None
     """Latitude and longitude, to be turned into metres."""
     average: Annotated[int, Field(ge=1)] = 1
     """For a fast sensor: this many rows are averaged into one sample."""
+    track: ColumnName | TrackSpec | None = None
+    """A column, each of whose values is a recording of its own."""
+    score_when: ColumnName | None = None
+    """A column, or a condition such as `"speed > 1"`. Only samples at which it is true, or not 0, are scored."""
 
     @model_validator(mode="after")
     def _keys_fit_their_roles(self) -> Self:

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from ....filters.arrays import Array
 from ....filters.errors import ErrorCollector, InputError
-from ...spec.logs import ColumnName, ColumnSpec, LogSpec, TimeSpec
+from ...spec.logs import ColumnName, ColumnSpec, LogSpec, TimeSpec, TrackSpec
 from ..clocks.ordering import in_order
 from ..clocks.stamps import read_clock
 from ..grid import Column, Grid, as_text, mask
@@ -18,7 +18,7 @@ from ..stream import ROLES, Channel, Stream, Timing
 from ..summary import describe_stamps
 from .averaging import averaged
 from .geodetic import LocalFrame, derived_names
-from .numbers import Columns, as_spec, columns_of, columns_of_where, names_among
+from .numbers import Columns, as_spec, columns_of, columns_of_condition, columns_of_where, names_among
 from .values import without_missing
 
 
@@ -36,13 +36,15 @@ def supplied_channels(log: LogSpec) -> list[Channel]:
 
 def header_names(log: LogSpec) -> list[str]:
     """The columns that an entry gives by name."""
-    return names_among([*_value_columns(log), *_listed(_time_spec(log).column), *columns_of_where(log)])
+    window = columns_of_condition(log.score_when) if isinstance(log.score_when, str) else []
+    stored = [*_value_columns(log), *_listed(_time_spec(log).column), *_track_column(log)]
+    return names_among([*stored, *columns_of_where(log), *window])
 
 
 def read_entry(log: LogSpec, grid: Grid, frame: LocalFrame, summary: list[str], warnings: list[str]) -> Stream:
     """The rows of an entry in the file's order. `tidied` makes them ready to merge."""
     time_columns = _time_columns(log, grid)
-    columns = Columns(log, grid, [*time_columns, *_value_columns(log)], warnings)
+    columns = Columns(log, grid, [*time_columns, *_value_columns(log), *_track_column(log)], warnings)
     origin = [frame.add_columns(log.geodetic, columns)] if log.geodetic else []
     errors = ErrorCollector()
     values: dict[Channel, Array] = {}
@@ -55,6 +57,12 @@ def read_entry(log: LogSpec, grid: Grid, frame: LocalFrame, summary: list[str], 
         if spec.increment or spec.backward:
             timings[channel] = "increment" if spec.increment else "backward"
     stream = Stream(grid.origin, columns.lines, None, False, values, timings)
+    with errors.gathering():
+        if log.score_when is not None:
+            stream = replace(stream, scored=columns.meet(log.score_when))
+    with errors.gathering():
+        for name in _track_column(log):
+            stream = _with_tracks(stream, columns.cells(name))
     timing = "no time column"
     if time_columns:
         with errors.gathering():
@@ -90,6 +98,24 @@ def _value_columns(log: LogSpec) -> list[ColumnName]:
         stored = [name for name in used if name not in derived_names(place)]
         return [*stored, *columns_of([place.latitude, place.longitude, place.height])]
     return used
+
+
+def _track_column(log: LogSpec) -> list[ColumnName]:
+    return _listed(log.track.column if isinstance(log.track, TrackSpec) else log.track)
+
+
+def _with_tracks(stream: Stream, column: Column) -> Stream:
+    """The tracks are numbered as they first appear. 7 and 7.0 are one."""
+    encoded = pc.dictionary_encode(column.cells, null_encoding="encode")
+    spellings = without_missing(as_text(encoded.dictionary), [])
+    names = pc.dictionary_encode(pc.replace_substring_regex(spellings, r"^(-?\d+)\.0*$", r"\1"))
+    tracks = pc.fill_null(names.indices, -1).to_numpy()[encoded.indices.to_numpy()]
+    if (tracks < 0).any():
+        raise InputError(
+            f"{stream.place(int(tracks.argmin()))}, {column.title}: the row has no track. "
+            "Fill it in, or leave such rows out with `where`."
+        )
+    return replace(stream, tracks=tracks, track_names=tuple(names.dictionary.to_pylist()))
 
 
 def _time_spec(log: LogSpec) -> TimeSpec:
