@@ -26,7 +26,7 @@ def ldl(S: SX, *, singular: bool = False) -> tuple[SX, SX, SX]:
         if singular:
             # Written so that a NaN pivot stays NaN.
             null = ca.fabs(d[j]) <= _NEGLIGIBLE_PIVOT * S[j, j]
-            d[j], inverse[j] = ca.if_else(null, 0, d[j]), ca.if_else(null, 0, inverse[j])
+            d[j], inverse[j] = (masked(each[j], ca.logic_not(null)) for each in (d, inverse))
         if j + 1 < size:
             row = rest[j, j + 1 :]
             L[j + 1 :, j] = row.T * inverse[j]
@@ -74,7 +74,9 @@ def wrapped(difference: SX, angles: Sequence[bool]) -> SX:
 
 def masked(M: SX, keep: SX) -> SX:
     """M with zero rows where `keep` is 0. It selects, because a row that is left out may hold NaN."""
-    return ca.if_else(ca.repmat(keep, 1, M.size2()), ca.densify(M), 0)
+    M, kept = ca.sparsify(M), ca.repmat(keep, 1, M.size2())
+    # `keep` stands in for the 0, because CasADi would move a choice against 0 into every product that follows.
+    return ca.densify(ca.if_else(kept, ca.densify(M), ca.project(kept, M.sparsity())))
 
 
 def masked_covariance(S: SX, keep: SX) -> SX:
