@@ -37,8 +37,9 @@ def test_the_code_of_a_page_runs(page, paretune, tmp_path, monkeypatch):
         if language == "python":
             exec(code, names)
         elif language == "toml" and "format" in tomllib.loads(code):
-            Path("page.toml").write_text(code, encoding="utf-8")
-            status, out, err = paretune("check", "page.toml")
+            study = Path(named[1] if (named := re.match(r"# (\S+\.toml)\n", code)) else "page.toml")
+            study.write_text(code, encoding="utf-8")
+            status, out, err = paretune("check", study)
             assert status == 0 and "no warnings" in out, err
         elif language == "toml":
             assert [LogSpec.model_validate(each) for each in tomllib.loads(code)["scenarios"]["logs"]]

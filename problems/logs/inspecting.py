@@ -18,6 +18,7 @@ from .text.spelling import positions_of, quoted
 
 _TIME_NAMES = ("time", "t", "timestamp", "stamp", "datetime", "date")
 _SHOWN_TEXTS = 4
+_LEAST_STEPS = 10
 
 
 class ColumnContents(NamedTuple):
@@ -90,8 +91,12 @@ def _numbers(column: Column) -> str:
         for each in (known.min(), known.max())
     )
     text = f"{low} to {high}" if low != high else f"always {low}" if len(values) > 1 else low
-    missing = len(values) - len(known)
-    return f"{text} {column.unit}".strip() + (f", {missing:,} missing" if missing else "")
+    parts, steps = [f"{text} {column.unit}".strip()], np.diff(known)
+    if len(steps) >= _LEAST_STEPS and (steps > 0).all():  # it may be a clock without a name
+        parts.append(f"rising, usually by {np.median(steps):.6g}")
+    if missing := len(values) - len(known):
+        parts.append(f"{missing:,} missing")
+    return ", ".join(parts)
 
 
 def _texts(cells: pa.Array) -> str:

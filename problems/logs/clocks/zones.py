@@ -24,7 +24,8 @@ def from_local_time(column: Column, local: Array, zone: str, warnings: list[str]
     index = pd.DatetimeIndex(local.astype("datetime64[ns]"))
     readings = [index.tz_localize(ZoneInfo(zone), np.full(len(local), summer), "NaT") for summer in (True, False)]
     column.refuse(
-        readings[0].isna(), f"does not exist in {zone}: the clocks skip it for summer time. Check the stamp and `zone`."
+        np.asarray(readings[0].isna()),
+        f"does not exist in {zone}: the clocks skip it for summer time. Check the stamp and `zone`.",
     )
     earlier, later = np.sort([each.tz_convert(None).to_numpy().view(np.int64) for each in readings], axis=0)
     order = slice(None, None, -1 if np.median(np.diff(local, prepend=local[0])) < 0 else 1)  # newest may be first

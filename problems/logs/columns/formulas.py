@@ -35,7 +35,7 @@ def evaluated(text: str, columns: Sequence[Array], length: int) -> Array:
     values = np.empty(len(table))
     buffer, evaluate = function.buffer()
     for start in range(0, length, _BLOCK_ROWS):
-        buffer.set_arg(0, memoryview(table[start : start + _BLOCK_ROWS]))
-        buffer.set_res(0, memoryview(values[start : start + _BLOCK_ROWS]))
+        buffer.set_arg(0, table[start : start + _BLOCK_ROWS].data)
+        buffer.set_res(0, values[start : start + _BLOCK_ROWS].data)
         evaluate()
     return values[:length]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -139,7 +139,7 @@ class ArrayReader(Reader):
             yield path + "".join(f"[{at}]" for at in index), partial(lambda index: samples()[index], index)
 
 
-def leaves(path: str, shape: tuple[int, ...], dtype: np.dtype[np.generic], load: Callable[[], Array]) -> Variables:
+def leaves(path: str, shape: tuple[int, ...], dtype: np.dtype[Any], load: Callable[[], Array]) -> Variables:
     """An array; or each field of it, if it has fields."""
     if dtype.names is None:
         yield path, Variable(shape, load) if math.prod(shape) else Variable.unreadable("it is empty")

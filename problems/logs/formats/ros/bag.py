@@ -162,7 +162,8 @@ def _topic_of(connection: Any) -> Topic:
 
 
 @cache
-def _decoder(topic: Topic) -> Callable[[bytes, str], Any]:
+def _decoder(topic: Topic) -> Any:
+    """A function from the data and type of a message to the message."""
     from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
 
     if topic.encoding not in ("cdr", "ros1"):
