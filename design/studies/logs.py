@@ -2,15 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from casadi import SX
 
 from ...filters.errors import ErrorCollector, InputError
 from ...problems.logs.many import condensed, find_recordings, listed, place_of
 from ...problems.logs.recording import Channels, Recording, Split
+from ...problems.logs.windows import cut_to
 from ...problems.spec.logs import RECORDING, LogSpec
 from ...problems.spec.model import ModelSpec
 from ...problems.spec.scenarios import ScenarioSpec
+from ...problems.symbolic.expressions import ExpressionError, Scope
 from .schema import StudySpec
 
 if TYPE_CHECKING:
@@ -51,7 +56,8 @@ class LogReader:
 
         model = self.model
         known = tuple(name for name in model.inputs if name not in model.hidden)
-        channels = Channels(tuple(self.truth_names), known, tuple(model.outputs), tuple(model.angles))
+        quaternions = tuple(map(tuple, model.quaternions.values()))
+        channels = Channels(tuple(self.truth_names), known, tuple(model.outputs), tuple(model.angles), quaternions)
         if any(log.track is not None for log in entries):
             return read_tracks(entries, channels, self.folder, self.frames, key)
         return [read_recording(entries, channels, self.folder, self.frames, key)]
@@ -76,8 +82,22 @@ def read_logs(
             with errors.gathering():
                 reader = LogReader(spec.model, scenario.truth_names(spec.model), folder, frames)
                 read = _read_single if scenario.recordings is None else _read_many
-                logs[scenario.name] = read(scenario, f"scenarios[{number}]", reader)
+                recordings = read(scenario, key := f"scenarios[{number}]", reader)
+                if scenario.window:
+                    dt = partial(_fixed_dt, spec.model, spec.constants | scenario.constants, key)
+                    recordings = cut_to(scenario.window, recordings, dt, f"{key}.window")
+                logs[scenario.name] = recordings
     return logs
+
+
+def _fixed_dt(model: ModelSpec, constants: Mapping[str, float | str], key: str) -> float:
+    try:
+        numbers = {name: SX(value) for name, value in constants.items() if not isinstance(value, str)}
+        return float(Scope(numbers).read(model.dt))
+    except ExpressionError:
+        raise InputError(
+            f"{key}.window: without `time` in the logs, model.dt must be a fixed number. Make it one."
+        ) from None
 
 
 def _read_single(scenario: ScenarioSpec, key: str, reader: LogReader) -> list[Recording]:

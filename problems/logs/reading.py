@@ -18,6 +18,7 @@ from .merging.holding import hold
 from .merging.intervals import moved_back
 from .merging.samples import merge
 from .merging.scoring_windows import scored_samples
+from .merging.truth import without_sign_flips
 from .recording import Channels, Recording
 from .sources import Sources
 from .stream import ROLES, Channel, Entry, Stream
@@ -70,7 +71,7 @@ def _assembled(
     errors, streams = ErrorCollector(), []
     for log, stream in entries:
         with errors.gathering():
-            streams.append(tidied(stream, log, channels.angles, warnings))
+            streams.append(without_sign_flips(tidied(stream, log, channels.angles, warnings), channels.quaternions))
     errors.raise_any()
     recording = merge(streams, channels, key, warnings)
     if summary is not None:
@@ -121,7 +122,7 @@ def _read_entries(
     for name in channels.inputs:
         if Channel("inputs", name) not in supplied:
             errors.add(f"{key}: no entry maps the input {name!r}. Add `inputs = {{ {name} = <column> }}`.")
-    if not any(channel.role == "outputs" for channel in supplied):
+    if channels.outputs and not any(channel.role == "outputs" for channel in supplied):
         errors.add(f"{key}: no entry maps an output. Add `outputs = {{ <output> = <column> }}`.")
     errors.raise_any()
     return entries
@@ -155,7 +156,7 @@ def _mapped_by_header(log: LogSpec, grid: Grid, channels: Channels, key: str) ->
 def _complete(recording: Recording, streams: list[Stream], channels: Channels, key: str, warnings: list[str]) -> None:
     """Hold the inputs in place, and refuse a record that gives a filter nothing to run on."""
     errors = ErrorCollector()
-    if np.isnan(recording.outputs).all():
+    if channels.outputs and np.isnan(recording.outputs).all():
         errors.add(f"{key}: the columns of the outputs have no values. Check them, `where` and `missing`.")
     stamps = np.arange(len(recording.inputs)) if recording.nanoseconds is None else recording.nanoseconds
     deviations = {f"{name}_sd" for name in channels.outputs}

@@ -18,6 +18,8 @@ class Channels:
     outputs: tuple[str, ...]
     angles: tuple[str, ...] = ()
     """The states and outputs that wrap around at ±π."""
+    quaternions: tuple[tuple[str, ...], ...] = ()
+    """The four states of each."""
 
 
 @dataclass(frozen=True)

@@ -85,7 +85,8 @@ def whiteness(sample: Sample, rows: list[int], tally: Tally) -> Finish:
 
 
 def roughness(sample: Sample, rows: list[int], tally: Tally) -> Finish:
-    measured = ca.repmat(ca.mmax(sample.present), sample.correction.numel())
+    # A model without outputs is corrected by assumed measurements alone.
+    measured = ca.repmat(ca.mmax(sample.present) if sample.present.numel() else SX(1), sample.correction.numel())
     return root_mean_square(sample.correction, measured, rows, tally)
 
 

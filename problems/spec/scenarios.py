@@ -105,6 +105,8 @@ class ScenarioSpec(Table):
     """Log: the files, merged by time."""
     recordings: Patterns | None = None
     """Log: files or folders that `logs` reads one by one, as a pattern such as "drives/*" or a list of them."""
+    window: Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=1, max_length=2)] | None = None
+    """Log: [from] or [from, to], in seconds after each recording's first sample. The filter sees only this part."""
     holdout: Annotated[float, Field(gt=0, lt=1)] | None = None
     """Log: the last share of the samples, which the search never sees. Of several recordings, whole ones."""
     validation_recordings: Patterns | None = None
@@ -124,6 +126,8 @@ class ScenarioSpec(Table):
                 raise ValueError(f"runs × steps is {size:,}, and the limit is {limits.RUN_STEPS:,}. Use fewer")
             if self.skip >= self.steps:
                 raise ValueError(f"skip = {self.skip} leaves none of the {self.steps} steps. Lower it")
+        if self.window and self.window[1:] and self.window[1] <= self.window[0]:
+            raise ValueError("its `window` ends before it begins. Write it as [from, to]")
         self._check_recordings()
         return self
 
@@ -154,6 +158,15 @@ _KEYS = {
         *(*_SAMPLED, "plant", "feedback", "runs", "validation_runs", "steps", "inputs", "disturbance"),
         *("x0_covariance", "tails", "outliers", "dropouts", "noise_spread"),
     ),
-    "log": (*_SAMPLED, "logs", "holdout", "validation_logs", "recordings", "validation_recordings", "test_recordings"),
+    "log": (
+        *_SAMPLED,
+        "logs",
+        "window",
+        "holdout",
+        "validation_logs",
+        "recordings",
+        "validation_recordings",
+        "test_recordings",
+    ),
     "black_box": (),
 }

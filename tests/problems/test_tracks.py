@@ -111,3 +111,13 @@ def test_a_window_that_leaves_nothing_is_refused():
     assert "leaves no sample to score" in refusal(study_of(log | {"score_when": "time < 0"}))
     assert "Hold back less" in refusal(study_of(log | {"score_when": "time > 5"}, holdout=0.5))
     assert "Hold back more" in refusal(study_of(log | {"score_when": "time < 1"}, holdout=0.5))
+
+
+@pytest.mark.parametrize("clock", [{}, {"time": "time"}])
+def test_a_window_cuts_each_recording_before_the_filter_sees_it(clock):
+    frames = [cart_log(rows, seed=rows).assign(time=(50 + np.arange(rows)) / 10) for rows in (25, 40)]
+    for window, rows in (([0.3, 3], slice(3, 30)), ([0.7], slice(7, None))):
+        expected = figures(study_of(clock, recordings=[each[rows] for each in frames]))
+        assert figures(study_of(clock, recordings=frames, window=window)) == pytest.approx(expected)
+    assert "no sample of DataFrame 1 (it lasts 2.4 s)" in refusal(study_of(clock, recordings=frames, window=[3]))
+    assert "ends before it begins" in refusal(study_of(clock, recordings=frames, window=[3, 1]))

@@ -1,9 +1,26 @@
 """Truth that has a clock of its own, at the times of the samples."""
 
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from ....filters.arrays import Array
+from ..stream import Channel, Stream
 from ..summary import GAP_STEPS
+
+
+def without_sign_flips(stream: Stream, quaternions: Iterable[Sequence[str]]) -> Stream:
+    """q and −q are one rotation, but what lies between them is none. So each takes the sign of the one before."""
+    for names in quaternions:
+        channels = [Channel("truth", name) for name in names]
+        if stream.values.keys() >= set(channels):
+            table = np.column_stack([stream.values[channel] for channel in channels])
+            rows = np.flatnonzero(~np.isnan(table).any(axis=1))
+            flipped = np.cumsum((table[rows[1:]] * table[rows[:-1]]).sum(axis=1) < 0) % 2 == 1
+            table[rows[1:][flipped]] *= -1
+            stream = replace(stream, values=stream.values | dict(zip(channels, table.T, strict=True)))
+    return stream
 
 
 def truth_at(times: Array, stamps: Array, values: Array, is_angle: bool) -> Array:
