@@ -1,8 +1,9 @@
 """The tables that describe the system and the filter."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, PrivateAttr, model_validator
 
 from .. import limits
 from .table import Table
@@ -105,6 +106,18 @@ class ModelSpec(Table):
     """RK4 steps between two samples; a gap in a log gets more. Default: as many as the model's poles need."""
     x0: Vector | None = None
     """The true first state of a simulation. Default: zero."""
+    _deviations: int = PrivateAttr(0)
+
+    @property
+    def declared_inputs(self) -> list[str]:
+        """Those that the study lists, and that B, D and `input_noise` are written for."""
+        return self.inputs[: len(self.inputs) - self._deviations]
+
+    def with_deviations(self, names: Sequence[str]) -> Self:
+        """With a further input for each standard deviation that a sensor reports."""
+        extended = self.model_copy(update={"inputs": [*self.inputs, *names]})
+        extended._deviations += len(names)
+        return extended
 
 
 class NoiseSpec(Table):

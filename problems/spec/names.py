@@ -77,3 +77,9 @@ def check_names(spec: TuningSpec, errors: ErrorCollector) -> None:
             driven = scenario.feedback.inputs or [] if scenario.feedback else []
             check_known(scenario.inputs, model.inputs, "input", f"{key}.inputs", errors)
             check_known(driven, model.inputs, "input", f"{key}.feedback.inputs", errors)
+            if scenario.kind in ("simulation", "steady_state"):
+                for name in sorted(set(model.inputs) - {*model.declared_inputs, *scenario.inputs}):
+                    if name in mentioned([model.definitions, spec.noise, spec.filter, spec.filters]):
+                        errors.add(
+                            f"{key}: no log reports {name!r} here. Simulate with inputs = {{ {name} = <value> }}."
+                        )

@@ -1,6 +1,6 @@
 """The part of a study that defines its tuning problems."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -26,3 +26,13 @@ class TuningSpec(Table):
     """Several filters to compare on the same data. Each gets its own front."""
     scenarios: Annotated[list[ScenarioSpec], Field(min_length=1, max_length=limits.SCENARIOS)]
     """The conditions in which each design is scored."""
+
+    def model_post_init(self, _: Any, /) -> None:
+        """A column's `sd` is one more known input. R, `apply` and exported code then need nothing special."""
+        if not self.model:
+            return
+        entries = [log for scenario in self.scenarios for log in (*scenario.logs, *scenario.validation_logs)]
+        reported = {output: name for log in entries for output, name in log.deviations.items()}
+        names = [reported[output] for output in self.model.outputs if output in reported]
+        if further := [name for name in names if name not in self.model.inputs]:
+            object.__setattr__(self, "model", self.model.with_deviations(further))  # the table is frozen

@@ -76,7 +76,8 @@ class Dynamics:
             return SX.sym("unread", len(rows))
         result = reader.matrix(A, f"model.{of_x}", len(rows), len(model.states), f"{per}s × states") @ context.x
         if B is not None:
-            result += reader.matrix(B, f"model.{of_u}", len(rows), len(model.inputs), f"{per}s × inputs") @ context.u
+            count = len(model.declared_inputs)
+            result += reader.matrix(B, f"model.{of_u}", len(rows), count, f"{per}s × inputs") @ context.u[:count, :]
         return self._without_measurements(ca.densify(result), of_x)
 
     def _without_measurements(self, function: SX, key: str) -> SX:
@@ -87,7 +88,7 @@ class Dynamics:
     def _read_input_noise(self, noise: Settings) -> SX | None:
         if "input_noise" not in noise.entries:
             return None
-        context, inputs = self.context, self.context.model.inputs
+        context, inputs = self.context, self.context.model.declared_inputs
         (value, key), reader = noise.entries["input_noise"], context.of_state_over_interval
         if not inputs:
             context.errors.add(f"{key}: the model has no inputs. Name them in model.inputs, or remove this key.")

@@ -49,7 +49,7 @@ class World:
                 f"{key}.poles: expected {len(model.states)}, one for each state, found {len(poles)}. "
                 "A pair [re, im] counts as two."
             )
-        names = spec.inputs or [name for name in model.inputs if name not in model.hidden]
+        names = spec.inputs or [name for name in model.declared_inputs if name not in model.hidden]
         driven = [model.inputs.index(name) for name in names]
         if not driven:
             raise InputError(f"{key}: the model has no input to drive. Add model.inputs and B.")
