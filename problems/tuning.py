@@ -112,6 +112,12 @@ class Tuning:
             found += factor_faults(setup, self.space.spread()) if setup.kind.factored else []
         return found
 
+    def numerical_warnings(self, values: Array) -> list[str]:
+        """Where too few substeps or rounding spoil the results of one design."""
+        return [
+            f"In {name}, {fault}." for name, each in self.scenarios.items() for fault in each.numerical_faults(values)
+        ]
+
     def noise_variances(self, values: Array) -> dict[str, float]:
         """The diagonals of Q and R of one design, by the words that name them."""
         return noise_variances(next(iter(self.setups.values())), values)

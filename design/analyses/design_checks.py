@@ -31,6 +31,7 @@ def cautions(tuning: Tuning, design: Design, baseline: Design | None, test: Asse
         ]
         examined[data] = tuning.examine(values, data, logs)
     return [
+        *tuning.numerical_warnings(values[0]),
         *_divergence(design),
         *consistency_warnings(tuning, examined | ({"final": test} if test else {})),
         *_overfitted(tuning, design, baseline, examined["search"]),

@@ -18,6 +18,7 @@ def diagnose(tuning: Tuning) -> list[str]:
         complaints = tuning.assess(space.typical[None], in_full=True).complaints(0)
         if complaints and space.baseline is not None:
             found.append(f"The baseline is infeasible. {' '.join(complaints)}")
+        found += [] if complaints else tuning.numerical_warnings(space.typical)
         found += _idle_parameters(tuning) + _free_scale(tuning)
     return list(dict.fromkeys([*found, *tuning.warnings]))
 

@@ -8,9 +8,6 @@ from ...problems.symbolic.context import Stamps
 from ...problems.symbolic.filter_setup import FilterSetup
 from ..studies.definition import Case, Definition
 
-LONGEST_INTERVAL = 64
-"""In typical intervals: a continuous linear model is exact across gaps at least this long."""
-
 
 class Deployment:
     def __init__(self, definition: Definition, case: Case, parameters: Mapping[str, float]) -> None:
@@ -23,13 +20,12 @@ class Deployment:
         self.stamps = stamps_of(*definition.logs.values())
         """None unless it was tuned on time stamps, and so takes dt at each step."""
 
-    def setup(self, other: Stamps | None = None) -> FilterSetup:
-        """`other` is the clock of a log that the filter is to run on."""
+    def setup(self, other: Stamps | None = None, *, open_ended: bool = False) -> FilterSetup:
+        """`other` is the clock of a log that the filter is to run on. Exported code is `open_ended`."""
         first, *rest = (each.constants for each in self.definition.spec.scenarios)
         common = {name: value for name, value in first.items() if all(each.get(name) == value for each in rest)}
         stamps = None
         if known := [each for each in (self.stamps, other) if each]:
-            typical = known[0].typical
-            stamps = Stamps(typical, max(LONGEST_INTERVAL * typical, *(each.longest for each in known)))
+            stamps = known[0]._replace(longest=max(each.longest for each in known), open_ended=open_ended)
         builder = self._tuning.builder
         return builder.setup(builder.overridden(common, "constants"), stamps)

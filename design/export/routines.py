@@ -11,6 +11,7 @@ import numpy as np
 from casadi import SX
 
 from ...filters.errors import InputError
+from ...problems import limits
 from ...problems.compiler.recursion import column
 from ...problems.compiler.tape import Tape
 from ...problems.scenarios.existence import why_no_steady_state
@@ -29,7 +30,7 @@ class Routine:
 
 class Routines:
     def __init__(self, deployment: Deployment) -> None:
-        setup, model = deployment.setup(), deployment.model
+        setup, model = deployment.setup(open_ended=True), deployment.model
         context, n, m = setup.context, len(model.states), len(model.outputs)
         self.inputs = [model.inputs[i] for i in setup.known_inputs]
         self.dt, self.takes_dt = context.typical_dt(deployment.values), deployment.stamps is not None
@@ -41,15 +42,20 @@ class Routines:
             "u": len(self.inputs),
             "clock": 2,
             "interval": 1,
+            "piece": 2,
         }
         given = {name: SX.sym(name, size) for name, size in sizes.items()}
         graph = FilterGraph(setup, given["guess"])
         self.extras, given["state"] = graph.extras, graph.state
+        given["carried"] = graph.handover
+        self.longest_piece = context.pieces.longest if context.pieces.in_use else None
+        """A longer interval is predicted in equal pieces, each of which hands `carried` to the next."""
+        self.longest_interval = limits.PIECES * context.pieces.longest
         u = SX.zeros(len(model.inputs))
         for position, row in enumerate(setup.known_inputs):
             u[row] = given["u"][position]
         t, dt = ca.vertsplit(given["clock"])
-        feed = Feed(given["y"], given["present"], u, t, dt, given["interval"], given["first"])
+        feed = Feed(given["y"], given["present"], u, t, dt, given["interval"], given["first"], given["piece"])
         numbers = graph.designs(deployment.values[None])[0]
         if not np.isfinite(numbers).all():
             raise InputError(f"this design cannot be deployed: {why_no_steady_state(setup, deployment.values)}.")
@@ -67,6 +73,7 @@ class Routines:
             "guess": replaced(setup.equations.x0[:n], fixed, column(*deployment.values, given["first"], u)),
             "start": graph.start(design, feed),
             "next_state": step.next_state,
+            "handover": step.handover,
             **results,
         }
         self.tape = tape = Tape(list(given.values()), [column(each) for each in computed.values()])
@@ -74,12 +81,15 @@ class Routines:
             dict(zip(given, tape.inputs, strict=True)),
             dict(zip(computed, tape.outputs, strict=True)),
         )
-        late = tape.reached(inputs["interval"])
+        of_pieces = ("piece", "carried") if self.longest_piece else ()
+        late = tape.reached([node for name in ("interval", *of_pieces) for node in inputs[name]])
+        predicted = {"state": outputs["next_state"]} | ({"handover": outputs["handover"]} if of_pieces else {})
+        targets = [node for nodes in predicted.values() for node in nodes]
         if any(node in late for name in results for node in outputs[name]):
             raise InputError("the filter's estimate depends on the time to the next sample, which is not known in use.")
-        pending = [node for node in tape.needed(outputs["next_state"]) if node in late]
+        pending = [node for node in tape.needed(targets) if node in late]
         carried = {
-            *outputs["next_state"],
+            *targets,
             *(each for node in pending for each in tape.nodes[node].arguments),
         } - late
         memory = sorted(node for node in carried if tape.nodes[node].operation != "constant")
@@ -92,9 +102,9 @@ class Routines:
             Routine("default_guess", taking("first", "u"), {"guess": outputs["guess"]}),
             Routine("start", taking("guess", "first", "u"), {"state": outputs["start"]}),
             Routine("update", taking("state", "y", "present", "u", "clock"), {"memory": memory, **shown}),
-            Routine("predict", {"memory": memory, **taking("interval")}, {"state": outputs["next_state"]}),
+            Routine("predict", {"memory": memory, **taking("interval", *of_pieces)}, predicted),
         ]
-        self.sizes = {"state": len(inputs["state"]), "memory": len(memory)}
+        self.sizes = {"state": len(inputs["state"]), "memory": len(memory), "carried": len(inputs["carried"])}
         needed = {name: set(tape.needed(outputs[name])) for name in ("guess", "start")}
         self.awaited = {
             name: [i for i, node in enumerate(inputs["first"]) if node in nodes] for name, nodes in needed.items()

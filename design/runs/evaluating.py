@@ -84,5 +84,5 @@ def evaluate(definition: Definition, settings: Mapping[str, float], filter_name:
             }
             for name, scores in scenarios.items()
         },
-        warnings=tuning.warnings,
+        warnings=[*tuning.warnings, *tuning.numerical_warnings(values[0])],
     )

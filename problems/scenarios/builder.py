@@ -1,6 +1,7 @@
 """From a blueprint to scenarios that can score designs."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any
 
 from casadi import SX
@@ -12,13 +13,14 @@ from ..spec.filters import NamedFilter, Settings, named_filters
 from ..spec.names import check_names, mentioned
 from ..spec.scenarios import ScenarioSpec
 from ..symbolic.conditions import Condition
-from ..symbolic.context import Context, Stamps
+from ..symbolic.context import Context, Excerpt, Stamps
 from ..symbolic.expressions import ExpressionError, Scope
 from ..symbolic.filter_setup import FilterSetup
 from ..symbolic.parameter_symbols import ParameterSymbols
 from ..symbolic.plant import Plant
 from ..symbolic.world import World
 from .black_box import BlackBoxScenario
+from .excerpt import excerpt_of
 from .kernel_inputs import stamps_of
 from .log import LogScenario
 from .scenario import Scenario
@@ -45,6 +47,12 @@ class Builder:
         )
         self._constants = {**spec.constants, **blueprint.constants}
         self._values = {name: SX(value) for name, value in self._constants.items()} | self.tunables.declared
+
+    @cached_property
+    def _excerpt(self) -> Excerpt | None:
+        """The same for every scenario, `apply` and exported code, so that all choose the same substeps."""
+        model = self.blueprint.spec.model
+        return excerpt_of(*self.blueprint.logs.values()) if model and model.continuous else None
 
     @property
     def conditions(self) -> list[Condition]:
@@ -82,7 +90,8 @@ class Builder:
     def _context(self, values: Mapping[str, SX], stamps: Stamps | None = None) -> Context:
         if self.blueprint.spec.model is None:
             raise InputError()
-        self._contexts.append(Context(self.blueprint.spec.model, values, self.tunables, self.errors, stamps))
+        model = self.blueprint.spec.model
+        self._contexts.append(Context(model, values, self.tunables, self.errors, stamps, self._excerpt))
         return self._contexts[-1]
 
     def _read(self, spec: ScenarioSpec, key: str) -> Callable[[], Scenario]:

@@ -37,7 +37,10 @@ def stamps_of(*scenarios: Sequence[Recording]) -> Stamps | None:
         for searched in (True, False)
     )
     found = [each[each > 0] for each in parts if each.any()]
-    return Stamps(float(np.median(found[0])), max(float(each.max()) for each in found)) if found else None
+    if not found:
+        return None
+    usual = np.quantile(found[0], 0.9, method="lower")
+    return Stamps(float(np.median(found[0])), max(float(each.max()) for each in found), float(usual))
 
 
 def _usual(flags: list[Array]) -> tuple[tuple[float, ...], ...]:

@@ -12,6 +12,7 @@ from casadi import SX
 from ...filters.arrays import Array
 from ..compiler.program import Program, program_for
 from ..compiler.recursion import Recursion, column
+from ..diagnostics.numerics import numerical_faults
 from ..metrics.health import ACCEPTED_NIS, HEALTH, LOCKED_OUT, OVER_LAST_MEASUREMENT, OVER_SENSOR
 from ..metrics.metric import Finish, Request, SampledMetric
 from ..metrics.sample import Sample
@@ -23,6 +24,8 @@ from .existence import why_no_steady_state
 from .scenario import Data, Scenario, Scores, Timeline
 from .scoring import Scoring
 from .source import Assembly, Probe, Source
+
+_SURVEYED = 2_000
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,7 @@ class SampledScenario(Scenario):
         """The rows of the source's truth."""
         self.with_truth = list(self.truth_names)
         """Those of them that the search data has."""
+        self._faults: dict[bytes, list[str]] = {}
         self._kernels: dict[tuple[Request, ...], Kernel] = {}
 
     @abstractmethod
@@ -160,9 +164,8 @@ class SampledScenario(Scenario):
                 return "a covariance of the filter is singular, or no sample is left to score"
             if self.setup.starts_steady and (steady := why_no_steady_state(self.setup, values[design])):
                 return steady
-            if names:
-                return f"the filter diverged in {names}"
-            return f"the filter diverged in every run, by sample {failed_at[design]:,.0f}"
+            where = names or f"every run, by sample {failed_at[design]:,.0f}"
+            return "; ".join([f"the filter diverged in {where}", *self.numerical_faults(values[design])])
 
         return Scores(pooled, 1 - failed_at / (self.length(data) + 1), reason, totals.survived.sum(axis=1), worst)
 
@@ -176,6 +179,16 @@ class SampledScenario(Scenario):
         tracer = Assembly(self.graph, self.source, self.scoring).tracer(probe)
         return tracer.signals(tracer.table(self.graph.designs(values[None]), self.traced_data(runs, recording), enough))
 
+    def numerical_faults(self, values: Array) -> list[str]:
+        def traced(graph: FilterGraph, probe: Probe) -> dict[str, Array]:
+            tracer = Assembly(graph, self.source, self.scoring).tracer(probe)
+            table = tracer.table(graph.designs(values[None]), self.traced_data(1, None), _SURVEYED)
+            return tracer.signals(table[:, 0])
+
+        if (key := values.tobytes()) not in self._faults:
+            self._faults = {key: numerical_faults(self.graph, values, traced)}
+        return self._faults[key]
+
     def _kernel(self, requests: tuple[Request, ...]) -> Kernel:
         if requests not in self._kernels:
             source, scoring = self.source, self.scoring
@@ -186,7 +199,7 @@ class SampledScenario(Scenario):
                 metric.measure(*self._seen_by(request, assembly), tally)
                 for request, metric in zip(requests, metrics, strict=True)
             ]
-            program = self.compiled(assembly.scoring(tally))
+            program = assembly.scoring(tally, self.compiled)
             self._kernels[requests] = Kernel(program, np.array(tally.peaks, dtype=bool), metrics, finishes)
         return self._kernels[requests]
 

@@ -89,6 +89,10 @@ class Scenario(ABC):
         """(designs, runs): the metric of each simulated run by itself, and NaN for one that diverged."""
         raise NotImplementedError(f"{self.name} has no simulated runs")
 
+    def numerical_faults(self, values: Array) -> list[str]:
+        """Where too few substeps or rounding spoil one design: cause and remedy, without a full stop."""
+        return []
+
     def surrogate(self) -> "Scenario":
         """With the corners of its metrics rounded off, as far as it can, to guide a local search."""
         return self

@@ -9,18 +9,23 @@ import casadi as ca
 from casadi import SX
 
 from ...filters.algebra import masked, wrapped
-from ..compiler.program import program_for
+from ...filters.arrays import Array
+from ..compiler.program import Program, program_for
 from ..compiler.recursion import Recursion, column
 from ..metrics.sample import Sample
 from ..metrics.tally import Tally
 from ..symbolic.calculus import replaced
 from ..symbolic.graph import Feed, FilterGraph
+from ..symbolic.pieces import Handover
 from .prediction import predicted_ahead, with_outages
+from .repeats import Repeating, Repeats
 from .scoring import Scoring
 from .tracer import Tracer
 
 Probe = Callable[[Sample], Mapping[str, SX]]
 """Picks what a trace records."""
+Traced = Callable[[FilterGraph, Probe], dict[str, Array]]
+"""Runs one design of a filter over some data. It gives (samples, size) of each signal, and "diverged"."""
 _FINITE = 1e300
 
 
@@ -53,8 +58,13 @@ class Assembly:
         self._feed, self._withheld = source.feed, SX.zeros(len(model.outputs))
         if scoring.outages:
             self._feed, self._withheld = with_outages(source.feed, scoring.outages, model.outputs)
+        self._repeats = None
+        if (pieces := graph.setup.context.pieces).in_use:
+            self._repeats = Repeats(source.feed.dt_next, pieces.longest, source.shared, source.per_run)
+            self._feed = replace(self._feed, piece=self._repeats.piece)
         self._outputs = outputs = graph.step(graph.design, self._feed)
         self._memory: list[tuple[SX, SX]] = []
+        self._handovers = [Handover(graph.handover, outputs.handover)]
         truth, known = source.truth[: len(model.states)], source.known[: len(model.states)]
         space = graph.setup.equations.own_space
         truth, known = space.aligned(space.normalized(truth), outputs.estimate), space.wholly_known(known)
@@ -91,14 +101,15 @@ class Assembly:
     @cached_property
     def during_outages(self) -> Sample:
         """With the withheld measurements alone, and the errors of their predictions as innovations."""
-        seen = self._graph.step(self._graph.design, replace(self._source.feed, present=self._withheld))
+        seen = self._graph.step(self._graph.design, replace(self._feed, present=self._withheld))
         return replace(self.sample, present=seen.present, innovation=seen.innovation)
 
     @cached_property
     def ahead(self) -> Sample:
         """With the errors of predictions made `horizon` samples earlier as innovations."""
         horizon = self._scoring.horizon or 1
-        errors, self._memory = predicted_ahead(self._graph, self._feed, horizon)
+        errors, self._memory, handovers = predicted_ahead(self._graph, self._feed, horizon)
+        self._handovers += handovers
         present = ca.if_else(self._source.number > horizon, self.sample.present, 0)
         return replace(self.sample, present=present, innovation=masked(errors, present))
 
@@ -110,25 +121,32 @@ class Assembly:
         further = {"estimate": estimate, "truth": truth, "known": known, "error": error}
         return replace(sample, **{key: column(getattr(sample, key), part) for key, part in further.items()})
 
-    def scoring(self, tally: Tally) -> Recursion:
+    def scoring(self, tally: Tally, compiled: Callable[[Recursion], Program]) -> Program:
         """Its results: the tally's slots, the sample at which the run diverged or 0, and the source's state."""
         counters = [*self._memory, *tally.memory, *tally.slots, (self._failed_at, self._fails)]
         source = self._source
         results = len(tally.slots) + 1 + source.state.numel()
         # A world that runs alongside must reach its end, since its blowing up clears the filter.
         halted = SX(0) if source.state.numel() else self._failed_at
-        return self._recursion(counters, results=results, halted=halted, switches=source.switches, usual=source.usual)
+        switches, usual = source.switches, source.usual
+        if self._repeats:
+            switches, usual = column(switches, self._repeats.is_single), tuple((*each, 1.0) for each in usual or [()])
+        return self._program(compiled, counters, results=results, halted=halted, switches=switches, usual=usual)
 
     def tracer(self, probe: Probe) -> Tracer:
         probed = probe(self.sample)
-        recursion = self._recursion([(self._failed_at, self._fails)], traced=column(*probed.values(), self._fails))
-        return Tracer(program_for(recursion), {name: each.numel() for name, each in probed.items()})
+        program = self._program(
+            program_for, [(self._failed_at, self._fails)], traced=column(*probed.values(), self._fails)
+        )
+        return Tracer(program, {name: each.numel() for name, each in probed.items()})
 
-    def _recursion(self, counters: list[tuple[SX, SX]], **further: Any) -> Recursion:
+    def _program(
+        self, compiled: Callable[[Recursion], Program], counters: list[tuple[SX, SX]], **further: Any
+    ) -> Program:
         graph, source = self._graph, self._source
         symbols, next_state = (column(*part) for part in zip(*counters, strict=True))
         start = replaced(graph.start(graph.design, self._feed), source.state, source.start)
-        return Recursion(
+        recursion = Recursion(
             design=graph.design,
             shared=source.shared,
             per_run=source.per_run,
@@ -137,3 +155,6 @@ class Assembly:
             next_state=column(self._outputs.next_state, next_state, source.next_state),
             **further,
         )
+        if self._repeats is None:
+            return compiled(recursion)
+        return Repeating(compiled(self._repeats.repeating(recursion, self._handovers)), self._repeats)

@@ -51,3 +51,9 @@ def numerical(expression: SX, symbols: SX) -> Callable[[Array], Array]:
         return lambda values: fixed[None]
     function = ca.Function("numerical", [symbols], [column(expression.T)])
     return lambda values: np.ascontiguousarray(function(values.T).full().T).reshape(-1, rows, columns)
+
+
+def rows_in(expression: SX, symbols: SX) -> list[int]:
+    """Which of the symbols the expression uses."""
+    used = {symbol.element_hash() for symbol in ca.symvar(expression)}
+    return [row for row, symbol in enumerate(symbols.nonzeros()) if symbol.element_hash() in used]

@@ -30,7 +30,7 @@ class Stamps(NamedTuple):
 
     typical: float
     longest: float
-    usual: float = float("inf")
+    usual: float
     """Nine in ten are no longer."""
     open_ended: bool = False
     """Any interval may come, as in exported code."""

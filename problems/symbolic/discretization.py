@@ -62,7 +62,8 @@ class Discretization:
             F, integral, noise = zero_order_hold(A, density, self._span, self._halvings)
             self._piece = ca.densify(F @ context.x + integral @ replaced(f, context.x, 0))
         else:
-            self._piece = ca.densify(runge_kutta(f, context.x, context.t, self._span, self._plan_runge_kutta(A)))
+            substeps = self._plan_runge_kutta(A)
+            self._piece = ca.densify(runge_kutta(f, context.x, context.t, self._span, substeps))
             noise = linearized_noise(A, G, Q, self._span, self._halvings) if is_density else density
         self.f, self.G, self.Q = self._piece, *((SX.eye(size), noise) if is_density else (G, Q))
         if self._is_cut:
@@ -116,19 +117,19 @@ class Discretization:
             interval = max(reach, _JITTER * stamps.typical) if given else reach
             self._cut_at(interval)
         # The noise is accurate even where the user's substeps are too few for the state.
-        self._halvings = _halvings(max(self.substeps, poles.substeps(interval)))
+        self._halvings = _halvings(max(self.substeps, poles.size * interval / SERIES_RADIUS, needed))
         return self.substeps
 
     def _cut_at(self, longest: float) -> None:
         pieces, stamps = self._context.pieces, self._context.stamps
-        if stamps and math.isfinite(stamps.usual) and (stamps.open_ended or stamps.longest > longest):
+        if stamps and (stamps.open_ended or stamps.longest > longest):
             if stamps.longest > limits.PIECES * longest:
                 raise InputError(
                     f"model: a log has {stamps.longest:.4g} s between two samples, and f can be integrated over at "
                     f"most {limits.PIECES * longest:.4g} s. Check the time stamps and their unit, or split the log "
                     "at the gap into recordings."
                 )
-            self._is_cut, pieces.longest = True, min(pieces.longest, longest)
+            self._is_cut, pieces.longest = True, min(pieces.longest, float(longest))
             self._span = self._context.interval / pieces.count
 
     def _join_pieces(self, is_density: bool) -> None:

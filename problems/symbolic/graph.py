@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
 import casadi as ca
@@ -17,6 +17,7 @@ from ...filters.model import Model
 from ..compiler.recursion import column
 from .calculus import replaced
 from .filter_setup import FilterSetup
+from .pieces import Trajectories
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Feed:
     dt_next: SX
     first: SX
     """The first measurement of each output, for the first guess."""
+    piece: SX = field(default_factory=lambda: column(0, 1))
+    """Of the interval to the next sample: which one, from 0, and of how many."""
 
     @property
     def parts(self) -> list[SX]:
@@ -51,6 +54,8 @@ class StepOutputs(NamedTuple):
     estimated_output: SX
     present: SX
     """The measurements that count: those of the feed, unless their variance says to ignore them."""
+    handover: SX
+    """For the next piece of a long interval. The other outputs hold only at its last piece."""
 
 
 def _is_mirrored(matrix: SX) -> bool:
@@ -68,9 +73,8 @@ class FilterGraph:
     def __init__(self, setup: FilterSetup, guess: SX | None = None) -> None:
         """`guess` is symbols that replace the user's x0. They are then the last entries of `design`."""
         self.setup, context, equations = setup, setup.context, setup.equations
-        self.feed = Feed(
-            context.y, context.present, context.u, context.t, context.dt_last, context.dt_next, context.first
-        )
+        clock, piece = (context.t, context.dt_last, context.dt_next), column(context.pieces.index, context.pieces.count)
+        self.feed = Feed(context.y, context.present, context.u, *clock, context.first, piece)
         P0, self.design = equations.P0, context.tunables.vector
         if setup.starts_steady:
             P0 = ca.triu2symm(SX.sym("P0", ca.Sparsity.upper(equations.x.numel())))
@@ -93,6 +97,7 @@ class FilterGraph:
                 else SX.sym("s", *value.shape)
                 for key, value in start.items()
             }
+            self._trajectories = Trajectories(context.pieces)
             usable = self._usable(state.get("x"), x0)
             ungated, taken, rejected = self._gated(state, usable)
             kept = {key: half and _is_mirrored(taken.state[key]) for key, half in mirrored.items()}
@@ -114,7 +119,10 @@ class FilterGraph:
             column(*taken.extras.values()),
             complete.h(estimate)[:m, :],
             usable,
+            column(),
         )
+        self.handover, handed_over = self._trajectories.needed_by(column(*outputs))
+        outputs = outputs._replace(handover=handed_over)
         # All of it, so that any expression of the model can be evaluated beside the step.
         memory = setup.memory_behind(*outputs, *context.defined)
         self.state = column(_packed(state, mirrored), memory.symbols)
@@ -124,22 +132,22 @@ class FilterGraph:
         )
         given = [self.design, *self.feed.parts]
         self._start = ca.Function("start", given, [first_state])
-        self._step = ca.Function("step", [self.state, *given], [ca.densify(part) for part in outputs])
+        self._step = ca.Function("step", [self.state, self.handover, *given], [ca.densify(part) for part in outputs])
 
     def start(self, design: SX, feed: Feed) -> SX:
         return column(*self._start.call([design, *feed.parts]))
 
     def step(self, design: SX, feed: Feed) -> StepOutputs:
-        """From the symbols in `state`."""
-        return StepOutputs(*self._step.call([self.state, design, *feed.parts]))
+        """From the symbols in `state` and `handover`."""
+        return StepOutputs(*self._step.call([self.state, self.handover, design, *feed.parts]))
 
     def definitions(self, names: Sequence[str], feed: Feed) -> SX:
         """The model's definitions at the estimate of `step`."""
         context = self.setup.context
         values = self.setup._told(column(*(context.of_state_at_sample.scope.read(name) for name in names)))
         values = ca.substitute(values, context.x, self.step(self.design, self.feed).estimate)
-        function = ca.Function("definitions", [self.state, self.design, *self.feed.parts], [values])
-        return column(*function.call([self.state, self.design, *feed.parts]))
+        function = ca.Function("definitions", [self.state, self.handover, self.design, *self.feed.parts], [values])
+        return column(*function.call([self.state, self.handover, self.design, *feed.parts]))
 
     def designs(self, values: Array) -> Array:
         """The values of `design` for rows of parameter values."""
@@ -176,7 +184,8 @@ class FilterGraph:
     def _checked(self, state: State, present: SX) -> Step:
         equations = self.setup.equations
         present, y = column(present, equations.assumed), column(self.feed.y, SX.zeros(equations.assumed.numel()))
-        step = self.setup.kind.step(state, Model(equations, self.setup.options, present), y)
+        model = Model(equations, self.setup.options, present, self._trajectories.substitute)
+        step = self.setup.kind.step(state, model, y)
         place = f"{self.setup.table}.kind: the step of {self.setup.kind.name!r}"
         if not isinstance(step, Step) or step.state.keys() != state.keys():
             raise InputError(f"{place} must return a Step whose state has the keys {', '.join(state)}.")

@@ -15,7 +15,7 @@ from casadi import SX
 from ...filters.algebra import depends
 from ...filters.errors import InputError
 from ..compiler.recursion import column, picked
-from .calculus import replaced
+from .calculus import replaced, rows_in
 
 
 class Handover(NamedTuple):
@@ -80,14 +80,9 @@ class Trajectories:
     def needed_by(self, results: SX) -> Handover:
         found, (symbols, following) = [Handover(column(), column())], self._template
         for x, point, copy in self._found.values():
-            rows, more = list[int](), _rows_in(results, copy)
+            rows, more = list[int](), rows_in(results, copy)
             while more != rows:
-                rows, more = more, sorted({*more, *_rows_in(picked(following, more), symbols)})
+                rows, more = more, sorted({*more, *rows_in(picked(following, more), symbols)})
             advanced = ca.substitute(picked(following, rows), column(x, symbols), column(point, copy))
             found.append(Handover(picked(copy, rows), advanced))
         return Handover(*(column(*parts) for parts in zip(*found, strict=True)))
-
-
-def _rows_in(expression: SX, symbols: SX) -> list[int]:
-    used = {symbol.element_hash() for symbol in ca.symvar(expression)}
-    return [row for row, symbol in enumerate(symbols.nonzeros()) if symbol.element_hash() in used]

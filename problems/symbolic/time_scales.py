@@ -28,6 +28,11 @@ class Poles(NamedTuple):
     unlikely: Array
     """Of designs across the ranges, around those states."""
 
+    @property
+    def size(self) -> float:
+        """Of the fastest pole, at most of the likely states."""
+        return float(np.quantile(np.abs(self.likely).max(axis=1), _MOST_OF_THE_DATA))
+
     def substeps(self, interval: float) -> float:
         """How many the interval needs. An outlier, or a corner of the ranges, cannot make every step slow."""
         likely = np.quantile(substeps_needed(self.likely, interval), _MOST_OF_THE_DATA)
@@ -42,7 +47,7 @@ def sampled_poles(context: Context, h: SX, x0: SX, P0: SX, A: SX) -> Poles:
     designs, symbols = space.spread(), column(context.tunables.vector, context.first, context.u, context.x)
 
     def at(expression: SX, *values: Array) -> Array:
-        expression = context.at_start(expression)
+        expression = context.at_start(context.memory.at_start(expression))
         others = [each for each in ca.symvar(expression) if not depends(symbols, each)]
         table = numerical(replaced(expression, column(*others), 0), symbols)(np.hstack(values))
         return np.broadcast_to(table, (len(designs), *expression.shape))
@@ -53,15 +58,17 @@ def sampled_poles(context: Context, h: SX, x0: SX, P0: SX, A: SX) -> Poles:
         true_start = context.initial.vector(context.model.x0 or 0, "model.x0", len(x.T), "state", broadcast=True)
         y = at(h, typical, y, u, at(true_start, typical, y, u, x)[..., 0])[..., 0]
     else:
-        y, u = (np.resize(each, (len(designs), each.shape[1])) for each in context.excerpt)
-    x = guess = at(x0, typical, y, u, x)[..., 0]
+        known = [row for row, name in enumerate(context.model.inputs) if name not in context.model.hidden]
+        y, u[:, known] = (each[np.arange(len(designs)) % len(each)] for each in context.excerpt)
+    x = guess = at(context.space.normalized(x0), typical, y, u, x)[..., 0]
     # Where an output is linear in the state, the measurements say where the state goes.
     H = jacobian(h, context.x)
     if linear := [row for row in range(h.numel()) if not depends(H[row, :], context.x)]:
         missed = y[:, linear, None] - at(h[linear], typical, y, u, x)
         x = x + (np.linalg.pinv(np.nan_to_num(at(H[linear, :], typical, y, u, x))) @ np.nan_to_num(missed))[..., 0]
     x = np.vstack([guess[:1], x[1:]])
-    spread = np.minimum(np.sqrt(np.abs(at(ca.diag(P0), typical, y, u, x)[..., 0])), 1) if P0.size1() == len(x.T) else 1
-    nearby = x + spread * random.uniform(-1, 1, x.shape)
+    spread = np.minimum(np.sqrt(np.abs(at(ca.diag(P0), typical, y, u, x)[..., 0])), 1)
+    nearby = x.copy()
+    nearby[:, context.space.tangent_rows] += spread * random.uniform(-1, 1, spread.shape)
     matrices = at(A, typical, y, u, x), at(A, designs, y, u, nearby)
     return Poles(*(np.nan_to_num(eigenvalues(M), posinf=0, neginf=0) for M in matrices))
