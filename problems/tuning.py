@@ -83,7 +83,9 @@ class Tuning:
 
     @property
     def warnings(self) -> list[str]:
-        return [warning for scenario in self.scenarios.values() for warning in scenario.warnings]
+        tables = model.tables.values() if (model := self.blueprint.spec.model) else ()
+        of_tables = [warning for table in tables for warning in table.curve.warnings]
+        return of_tables + [warning for scenario in self.scenarios.values() for warning in scenario.warnings]
 
     @property
     def starts(self) -> Array:

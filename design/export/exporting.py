@@ -11,6 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from ...filters.errors import InputError, suggestion
 from ..runs.writing import write_files
 from ..studies.files import study_tables
+from ..studies.lookup_tables import curves_of
 from .deployment import Deployment
 from .languages import c_language, python_language
 from .matrices import gains_and_matrices
@@ -77,6 +78,11 @@ def _c_files(deployment: Deployment, out: Path, *, single: bool) -> dict[Path, s
     }
 
 
+def _finite(tables: dict[str, Any]) -> Any:
+    """JSON has no infinity, so an open bound is null."""
+    return json.loads(json.dumps(tables), parse_constant=lambda _: None)
+
+
 def _described(deployment: Deployment) -> dict[str, Any]:
     definition, (gains, matrices) = deployment.definition, gains_and_matrices(deployment)
     tables = study_tables(definition.text, definition.name)
@@ -90,5 +96,6 @@ def _described(deployment: Deployment) -> dict[str, Any]:
         "matrices": matrices,
         "gains": gains,
         "gain_equations": {name: _GAIN_NOTES[name] for name in gains},
-        "study": {key: tables[key] for key in ("model", "noise", "filter", "filters") if key in tables},
+        "tables": {name: {"x": curve.knots, "y": curve.values} for name, curve in curves_of(definition.spec).items()},
+        "study": _finite({key: tables[key] for key in ("model", "noise", "filter", "filters") if key in tables}),
     }

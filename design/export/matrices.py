@@ -22,7 +22,8 @@ def gains_and_matrices(deployment: Deployment) -> tuple[dict[str, Any], dict[str
     context, equations, system = setup.context, setup.equations, setup.linearized(values)
     constant, known = is_linear_and_constant(equations, context), setup.known_inputs
     matrices: dict[str, Any] = {
-        "states": list(system.labels),
+        "states": list(equations.labels),
+        **({"error_states": list(system.labels)} if equations.space.quaternions else {}),
         "inputs": [deployment.model.inputs[i] for i in known],
         "outputs": deployment.model.outputs,
         "dt": context.typical_dt(deployment.values),

@@ -14,6 +14,7 @@ from ...problems.blueprint import Extensions
 from ...problems.logs import storage
 from ..studies.definition import Definition
 from ..studies.files import study_tables, study_text
+from ..studies.lookup_tables import curves_of, with_curves
 from ..studies.validation import checked_study
 from .records import FORMAT, Manifest
 from .writing import unfinished_writes, write_files, writing
@@ -144,6 +145,7 @@ class Folder:
         changed += [
             f"the log of {name}" for name, digests in manifest.logs.items() if earlier.logs.get(name) != digests
         ]
+        changed += [f"the table {name}" for name, curve in manifest.tables.items() if earlier.tables.get(name) != curve]
         changed += [f"the {key}" for key in ("seed", "algorithm") if getattr(earlier, key) != getattr(manifest, key)]
         if changed:
             raise InputError(
@@ -164,7 +166,9 @@ class Folder:
                 for position, path in enumerate(map(self._log, digests))
                 for recording in storage.from_bytes(path.read_bytes() if path.is_file() else b"", str(path), position)
             ]
-        return Definition(spec, text, manifest.study, logs, extensions, manifest.seed, workers)
+        return Definition(
+            with_curves(spec, manifest.tables), text, manifest.study, logs, extensions, manifest.seed, workers
+        )
 
 
 def extension_names(extensions: Extensions) -> list[str]:
@@ -183,5 +187,6 @@ def manifest_of(definition: Definition, algorithm: object) -> Manifest:
         seed=definition.seed,
         algorithm="NSGA-II" if algorithm is None else type(algorithm).__name__,
         logs={name: [*map(storage.digest, storage.by_split(logs))] for name, logs in definition.logs.items()},
+        tables=curves_of(definition.spec),
         extensions=extension_names(definition.extensions),
     )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ...filters.errors import InputError
+from ...problems.spec.lookup import Curve
 from ..results import Basis, Design, Front, ParameterIntervals, Score, Verdict
 from ..studies.schema import SelectSpec
 
@@ -55,6 +56,8 @@ class Manifest(Stored):
     algorithm: str
     logs: dict[str, list[str]]
     """For each scenario, the digests of its records."""
+    tables: dict[str, Curve] = {}
+    """The model's lookup tables, as they were read."""
     extensions: list[str]
     """The Python code that the study names."""
     analyses: list[str] = []

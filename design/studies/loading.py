@@ -14,6 +14,7 @@ from ..selection.rule import Rule
 from .definition import Definition
 from .files import study_path, study_tables, study_text
 from .logs import read_logs
+from .lookup_tables import read_curves, with_curves
 from .schema import StudySpec
 from .validation import checked_study
 
@@ -39,6 +40,7 @@ def load_tables(
     with errors.gathering():
         spec, dropped = checked_study(tables, errors)
         mended = len(errors.found)
+        spec = with_curves(spec, read_curves(spec, folder, frames, errors))
         logs = read_logs(spec, folder, frames, errors)
         definition = Definition(spec, text, name, logs, extensions, spec.search.seed)
         _check_references(spec, errors)

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import ConfigDict, Field, PrivateAttr, model_validator
 
 from .. import limits
+from .lookup import LookupSpec
 from .table import Table
 from .values import Bound, Covariance, InputNoise, Matrix, Name, Value, Vector
 
@@ -80,6 +81,8 @@ class ModelSpec(Table):
     """For an output, how late its time stamps are. It may be a parameter, and negative."""
     definitions: dict[Name, Vector] = {}
     """Names for expressions, which may be vectors. Each may use those before it."""
+    tables: dict[Name, LookupSpec] = {}
+    """Functions of one variable, each read from a file. Expressions call them by name."""
     memory: dict[Name, MemorySpec] = {}
     """Variables with a start and a next value, but no covariance."""
     assumed: dict[Name, AssumedSpec] = {}

@@ -138,7 +138,8 @@ class Context:
             name: f"{name!r} changes during a run, so it cannot be used here. Use constants and parameters."
             for name in changing
         }
-        scope = Scope({**barred, **self.values, **further})
+        tables = {name: (table.curve.knots, table.curve.values) for name, table in model.tables.items()}
+        scope = Scope({**barred, **self.values, **further}, tables)
         for name, text in model.definitions.items():
             try:
                 scope.define(name, scope.read_vector(text))
