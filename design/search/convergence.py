@@ -9,8 +9,7 @@ from ...filters.arrays import Array
 from ..selection.selectors import nondominated
 from .archive import Archive
 
-_ALONE, _BEFORE_LOCAL_SEARCH = (20, 2e-4), (10, 2e-3)
-"""It has settled when this many generations have added less than this share of the hypervolume."""
+_MEMORY = 20
 _NOTICEABLE = 0.01
 _REFERENCE = 1.1
 _UNTHINNED, _CELL = 1000, 1e-3
@@ -31,12 +30,10 @@ def hypervolume(z: Array) -> float:
 
 
 class Convergence:
-    def __init__(self, archive: Archive, *, alone: bool) -> None:
-        """Unless the generations are `alone`, local search follows them, and they need not find the last digits."""
-        self._patience, self._least_gain = _ALONE if alone else _BEFORE_LOCAL_SEARCH
+    def __init__(self, archive: Archive) -> None:
         self._archive = archive
         self._admitted: list[Array] = []
-        self._recent: deque[tuple[Array, float]] = deque(maxlen=self._patience + 1)
+        self._recent: deque[tuple[Array, float]] = deque(maxlen=_MEMORY + 1)
         self._first: Array | None = None
 
     def note_generation(self) -> None:
@@ -55,13 +52,16 @@ class Convergence:
         span = np.maximum(np.ptp(front, axis=0), way if len(front) == 1 else 1e-3 * way)
         return np.asarray((F - ideal) / np.maximum(span, 1e-9 * np.abs(ideal) + 1e-100))
 
-    @property
-    def settled(self) -> bool:
-        if len(self._recent) <= self._patience:
-            return False
+    def front_before(self, generations: int) -> Array | None:
+        """None if there have not been so many, or no design was feasible then."""
+        front = self._recent[-1 - generations][0] if generations < len(self._recent) else ()
+        return np.asarray(front) if len(front) else None
+
+    def has_settled(self, generations: int, least_gain: float) -> bool:
+        """Whether so many generations have added less than this share of the hypervolume."""
         if not len(self._archive.F):
-            return len(self._admitted) > 2 * self._patience and self._archive.violation >= self._recent[0][1]
-        return not self._has_gained(self._recent[0][0], self._least_gain)
+            return len(self._admitted) > 2 * _MEMORY and self._archive.violation >= self._recent[0][1]
+        return (earlier := self.front_before(generations)) is not None and not self._has_gained(earlier, least_gain)
 
     @property
     def still_gaining(self) -> bool:

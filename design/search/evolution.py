@@ -19,7 +19,11 @@ from ..studies.schema import SearchSpec
 from .convergence import Convergence
 from .nsga2 import ArrayNSGA2
 from .state import SearchState
+from .targets import lead_target
 
+_ALONE = 20, 2e-4
+_PATIENCE, _LEAST_GAIN, _BEFORE_DESCENTS = 10, 2e-3, 2e-2
+"""Generations, and shares of the hypervolume that they must add."""
 _PENALTY = 1e9
 _FOR_ANY_NUMBER_OF_OBJECTIVES = ("RandomSearch", "Optuna")
 
@@ -85,10 +89,21 @@ class Evolution:
                 if algorithm.n_gen != generation:
                     self.convergence.note_generation()
                     self.on_generation(generation)
-                    if settings.early_stop and self.convergence.settled:
+                    if settings.early_stop and self._has_done_its_part(state):
                         break
         # Local methods get what the generations have not used.
         state.budget += max(settings.population * settings.generations, state.spent - began)
+
+    def _has_done_its_part(self, state: SearchState) -> bool:
+        """The more of the work local search can take over, the sooner."""
+        front = state.archive.F
+        if self.settings.refine == "none" or not len(front):
+            return self.convergence.has_settled(*_ALONE)
+        if front.shape[1] == 1:
+            earlier, target = self.convergence.front_before(_PATIENCE), lead_target(state.loss, front)
+            return earlier is not None and target.of(earlier)[0] - target.of(front)[0] < 1
+        descents_follow = front.shape[1] == 2 and not state.rough and self.settings.refine != "ends"
+        return self.convergence.has_settled(_PATIENCE, _BEFORE_DESCENTS if descents_follow else _LEAST_GAIN)
 
     def _set_up(self, state: SearchState, seed: int) -> Any:
         algorithm = ArrayNSGA2(self.settings.population) if self.algorithm is None else copy.deepcopy(self.algorithm)
@@ -97,12 +112,7 @@ class Evolution:
         if initialization and size and callable(initialization.sampling):
             initialization.sampling = _first_generation(state, size)
 
-        def score(X: Array) -> tuple[Array, Array]:
-            F, G = state.score(X)
-            state.scattered = state.scattered or (X, F, G)
-            return F, G
-
-        problem, limit = TuningProblem(state.tuning, score), ("n_gen", self.settings.generations)
+        problem, limit = TuningProblem(state.tuning, state.score), ("n_gen", self.settings.generations)
         try:
             algorithm.setup(problem, termination=limit, seed=seed)
         except AssertionError:

@@ -1,52 +1,31 @@
 """Stages that minimise one number: the loss, which the default choice goes by, and each objective by itself."""
 
-from functools import partial
-
 import numpy as np
 
 from ...filters.arrays import Array
 from .constrained import constrained_descent
 from .descent import Descent
 from .local import INFEASIBLE
+from .racing import race
 from .sampling import RoughnessProbe, Scan, Strategy
-from .state import Anchor, SearchState, Target
+from .state import Anchor, SearchState
+from .targets import COARSE, NOTICEABLE, PRECISE, Target, end_target, lead_target
 
-_STEPWISE = ("divergence_rate", "rejection_rate", "longest_streak", "settling_time")
-_PRECISE, _COARSE, _NOTICEABLE = 1e-3, 0.05, 0.25
-"""Gains, in the units of a target."""
-_MOST_STARTS, _ITERATIONS_A_HEAT = 16, 8
-_SAME_VALLEY = 0.1
 _INSIDE = 1e-7
-
-
-def _metrics(state: SearchState) -> list[str]:
-    return [state.tuning.goals[text].objective.request.metric for text in state.tuning.objectives]
-
-
-def has_steps(state: SearchState) -> bool:
-    return any(metric in _STEPWISE for metric in _metrics(state))
-
-
-def _end(state: SearchState, column: int) -> Target:
-    stepwise = _metrics(state)[column] in _STEPWISE
-    if column in state.loss.counted:
-        return Target(partial(state.loss.part, column), stepwise)
-    values = state.archive.F[:, column]
-    unit = 0.01 * max(np.ptp(values), abs(values.min()), 1e-100) if len(values) else 1
-    return Target(lambda F: F[:, column] / unit, stepwise)
-
-
-def _lead(state: SearchState) -> Target:
-    if not state.loss.counted:
-        return _end(state, 0)
-    return Target(state.loss, any(_metrics(state)[column] in _STEPWISE for column in state.loss.counted))
 
 
 def descend_from_start(state: SearchState) -> None:
     """Before the generations, so that they begin with one good design."""
-    if not (target := _lead(state)).stepwise:
+    if not (target := lead_target(state.loss, state.archive.F)).stepwise:
         with state.share(0.5):
-            state.advance(target, [Descent(*state.best(target), state.box.extent, _COARSE)])
+            state.advance(target, [Descent(*state.best(target), state.box.extent, COARSE)])
+        state.rough |= _has_jumps(state, target)
+
+
+def _has_jumps(state: SearchState, target: Target) -> bool:
+    probe = RoughnessProbe(*state.best(target), state.box.extent, PRECISE, state.random)
+    state.advance(target, [probe])
+    return probe.found_jumps
 
 
 def find_optima(state: SearchState) -> None:
@@ -58,7 +37,7 @@ def find_optima(state: SearchState) -> None:
         return
     if loss.counted:
         with state.share(1 if len(names) == 1 else 0.75):
-            if not _minimise(state, _lead(state), from_afar=True):
+            if not _minimise(state, lead_target(loss, state.archive.F), from_afar=True):
                 state.unfinished += [names[column] for column in loss.counted]
     ends = [column for column in range(len(names)) if [column] != loss.counted]
     for position, column in enumerate(ends):
@@ -66,7 +45,12 @@ def find_optima(state: SearchState) -> None:
         matters = column in loss.counted or not loss.counted
         share = 1 / (len(ends) - position + 0.3 * (len(names) > 1)) if matters else 0.15
         with state.share(share):
-            if not _minimise(state, _end(state, column), from_afar=not loss.counted, scan=matters) and matters:
+            if (
+                not _minimise(
+                    state, end_target(loss, column, state.archive.F), from_afar=not loss.counted, scan=matters
+                )
+                and matters
+            ):
                 state.unfinished.append(names[column])
 
 
@@ -85,9 +69,7 @@ def _minimise(state: SearchState, target: Target, *, from_afar: bool, scan: bool
     if not rough:
         with state.share(0.5):
             descent = _descended(state, target)
-        if scan:
-            state.advance(target, [probe := RoughnessProbe(*state.best(target), extent, _PRECISE, state.random)])
-            rough = probe.found_jumps
+        rough = scan and _has_jumps(state, target)
     if descent and not rough:
         state.advance(target, [descent])
     if scan:
@@ -95,25 +77,25 @@ def _minimise(state: SearchState, target: Target, *, from_afar: bool, scan: bool
             descent = _out_of_valley(state, target) or descent
     if from_afar and not rough:
         with state.share(0.6):
-            _race(state, target)
-        if descent is None or state.best(target)[1] < descent.cost - _PRECISE:
+            race(state, target)
+        if descent is None or state.best(target)[1] < descent.cost - PRECISE:
             descent = _descended(state, target)
     if state.tuning.limits and not target.stepwise:
         with state.share(0.5):
             _along_constraints(state, target)
     cut_short = descent is not None and descent.trial is not None
     if rough:
-        strategy = Strategy(*state.best(target), extent, _COARSE, state.random, spread=0.3)
+        strategy = Strategy(*state.best(target), extent, COARSE, state.random, spread=0.3)
         state.advance(target, [strategy])
         cut_short = strategy.trial is not None
     row = int(target.of(state.archive.F).argmin())
     state.anchors.append(Anchor(state.archive.X[row], state.archive.F[row], descent.hessian if descent else None))
     recent = max((state.spent - began) // 5, 3 * (len(extent) + 8))
-    return not cut_short or state.gain(recent) < _NOTICEABLE
+    return not cut_short or state.gain(recent) < NOTICEABLE
 
 
 def _descended(state: SearchState, target: Target) -> Descent:
-    descent = Descent(*state.best(target), state.box.extent, _PRECISE)
+    descent = Descent(*state.best(target), state.box.extent, PRECISE)
     state.advance(target, [descent])
     return descent
 
@@ -125,37 +107,12 @@ def _out_of_valley(state: SearchState, target: Target) -> Descent | None:
         point, cost = state.best(target)
         scan = Scan(point, cost, state.box.extent)
         state.advance(target, [scan])
-        if cost - scan.cost < _PRECISE:
+        if cost - scan.cost < PRECISE:
             break
         descent = None if target.stepwise else _descended(state, target)
-        if cost - state.best(target)[1] < _COARSE:
+        if cost - state.best(target)[1] < COARSE:
             break
     return descent
-
-
-def _race(state: SearchState, target: Target) -> None:
-    """Descents from the best scattered designs. After each heat, the worse of them and any twins drop out."""
-    if state.scattered is None:
-        return
-    X, F, G = state.scattered
-    costs, size = target.costs(F, G), X.shape[1]
-    count = min(_MOST_STARTS, 2 * size + 1, state.left // (4 * _ITERATIONS_A_HEAT * (size + 8)))
-    runners = [
-        Descent(state.box.points(X[row]), costs[row], state.box.extent, _COARSE / 5)
-        for row in np.argsort(costs, kind="stable")[:count]
-    ]
-    known = [state.best(target)[0]]
-    while runners and state.left:
-        state.advance(target, runners, calls=2 * _ITERATIONS_A_HEAT)
-        ranked, places = sorted(runners, key=lambda each: each.cost), list(known)
-        runners = []
-        for runner in ranked:
-            if runner.trial is None:
-                known.append(runner.point)
-            elif np.abs(np.array(places) - runner.point).max(axis=1).min() > _SAME_VALLEY:
-                runners.append(runner)
-            places.append(runner.point)
-        del runners[-(-2 * len(runners) // 3) :]
 
 
 def _along_constraints(state: SearchState, target: Target) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 from ...filters.arrays import Array
 from .archive import positions
 from .descent import Descent
-from .optima import has_steps
-from .state import Anchor, SearchState, Target
+from .state import Anchor, SearchState
+from .targets import Target
 
 _FIRST_WEIGHT, _MOST_STEPS = 10.0, 10
 _FARTHEST_LOSS = 1000
@@ -56,7 +56,7 @@ def _step_along(state: SearchState, column: int) -> None:
 
 def close_gaps(count: int, state: SearchState, *, smoothed: bool = False) -> None:
     """Pushes up to `count` designs outwards, each time the one that is farthest from all anchors."""
-    if len(state.archive.F) < 2 or not state.anchors or has_steps(state):
+    if len(state.archive.F) < 2 or not state.anchors or state.rough:
         return
     visited, idle = [each.F for each in state.anchors], 0
     for _ in range(count):
@@ -112,5 +112,5 @@ def _fill(state: SearchState, ends: list[Array], count: int) -> None:
 def fill_in(count: int, state: SearchState) -> None:
     """About `count` designs on the straight lines between neighbours on a front of two objectives."""
     X, F = state.archive.spread(max(count // 4, 2))
-    if F.shape[1] == 2 and len(F) > 1 and not has_steps(state):
+    if F.shape[1] == 2 and len(F) > 1 and not state.rough:
         state.score(np.vstack([np.linspace(*ends, 6)[1:-1] for ends in pairwise(X)]))

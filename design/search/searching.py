@@ -11,10 +11,11 @@ from ..studies.schema import SearchSpec
 from .archive import Archive
 from .convergence import Convergence
 from .evolution import Evolution, starts_of
-from .optima import descend_from_start, find_optima, has_steps
+from .optima import descend_from_start, find_optima
 from .refining import close_gaps, fill_in, step_from_best
 from .scoring import Scorer
 from .state import SearchState, Stage
+from .targets import STEPWISE
 
 _LEAST_ITERATIONS = 30
 """However small the study's budget, it is enough for a descent this long in each objective."""
@@ -32,11 +33,11 @@ class Search:
         self._thorough = settings.refine == "front" or (settings.refine is None and exact and len(tuning.starts) > 1)
         self._size = settings.population * (_THOROUGH_DENSITY if self._thorough else 1)
         self.archive = Archive(variables, objectives, 4 * self._size, loss)
-        self.convergence = Convergence(self.archive, alone=settings.refine == "none")
+        self.convergence = Convergence(self.archive)
         budget = max(settings.population * settings.generations, _LEAST_ITERATIONS * objectives * (variables + 8))
-        self.state = SearchState(
-            tuning, scorer, self.archive, loss, budget * (_THOROUGH_BUDGET if self._thorough else 1)
-        )
+        budget *= _THOROUGH_BUDGET if self._thorough else 1
+        rough = any(metric in STEPWISE for metric in loss.metrics)
+        self.state = SearchState(tuning, scorer, self.archive, loss, budget, rough=rough)
 
     def run(self, algorithm: Any, on_generation: Callable[[int], None]) -> None:
         """`algorithm` is any of pymoo's, or None for NSGA-II."""
@@ -58,7 +59,7 @@ class Search:
     def warning(self) -> str | None:
         """If it ended on its budget while it was still gaining."""
         improving = list(dict.fromkeys(self.state.unfinished))
-        only_generations = self._settings.refine == "none" or (self.archive.F.shape[1] > 1 and has_steps(self.state))
+        only_generations = self._settings.refine == "none" or (self.archive.F.shape[1] > 1 and self.state.rough)
         if only_generations and self.convergence.still_gaining:
             improving = ["the front"]
         if not improving:

@@ -14,21 +14,7 @@ from .archive import Archive
 from .box import Box
 from .local import INFEASIBLE, LocalMethod
 from .scoring import Fidelity, Scorer
-
-
-class Target(NamedTuple):
-    """One number for a local method to minimise. A user would just notice a change of 1 in it."""
-
-    of: Callable[[Array], Array]
-    """From rows of objectives."""
-    stepwise: bool = False
-    """It counts events, and so has no useful slopes."""
-    fidelity: Fidelity = "full"
-
-    @np.errstate(all="ignore")
-    def costs(self, F: Array, G: Array) -> Array:
-        violation = np.maximum(G, 0).sum(axis=1)
-        return np.where(violation > 0, INFEASIBLE * (1 + violation), np.fmin(self.of(F), INFEASIBLE / 2))
+from .targets import Target
 
 
 class Anchor(NamedTuple):
@@ -50,8 +36,8 @@ class SearchState:
     spent: int = 0
     anchors: list[Anchor] = field(default_factory=list)
     """The first has the least loss, if there is a loss."""
-    scattered: tuple[Array, Array, Array] | None = None
-    """X, F and G of the first generation, which covers the ranges."""
+    rough: bool = False
+    """An objective has jumps, so descents cannot be trusted with the front."""
     unfinished: list[str] = field(default_factory=list)
     """What was still improving when the budget ended."""
 

@@ -48,7 +48,7 @@ def _cost(metric: str, size: DataSize, *, has_other_evidence: bool) -> Callable[
         return lambda f: f / _DIVERGENCE
     if metric in _SQUARED_ERRORS:
         return lambda f: _log(f) / 2 / _ERROR
-    if metric.endswith("rmse") or metric in ("max_error", "outage_rms"):
+    if metric.endswith(("rmse", "_rms")) or metric == "max_error":
         return lambda f: _log(f) / _ERROR
     return None
 
@@ -56,6 +56,7 @@ def _cost(metric: str, size: DataSize, *, has_other_evidence: bool) -> Callable[
 class Loss:
     def __init__(self, metrics: Sequence[str], sizes: Sequence[DataSize]) -> None:
         """The metric of each objective, and how much data is behind it."""
+        self.metrics = list(metrics)
         other = any(each not in (*_OF_INNOVATIONS, "roughness", "divergence_rate") for each in metrics)
         costs = [_cost(metric, size, has_other_evidence=other) for metric, size in zip(metrics, sizes, strict=True)]
         self._costs = {column: cost for column, cost in enumerate(costs) if cost}
