@@ -1,6 +1,6 @@
 """The best designs of all that a search has scored, whatever algorithm proposed them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -32,11 +32,11 @@ def _at_even_steps(F: Array, count: int) -> Array:
     return np.asarray(order[list(dict.fromkeys(steps))])
 
 
-def evenly_spread(F: Array, count: int) -> Array:
-    """The rows of the ends and of points between them, in order of the first objective."""
-    points = positions(F)
-    first = list(_at_even_steps(F, count) if F.shape[1] == 2 else points.argmin(axis=0))
-    chosen, distance = list[int](), np.full(len(F), np.inf)
+def evenly_spread(F: Array, count: int, given: Sequence[int] = ()) -> Array:
+    """The given rows, the ends and points between them, in order of the first objective."""
+    points, chosen = positions(F), list(given)
+    first = list(_at_even_steps(F, max(count - len(given), 2)) if F.shape[1] == 2 else points.argmin(axis=0))
+    distance = np.linalg.norm(points[:, None] - points[chosen], axis=2).min(axis=1, initial=np.inf)
     while len(chosen) < count and distance.max() > _SAME:
         row = int(first.pop(0) if first else distance.argmax())
         if distance[row] > _SAME:
@@ -68,24 +68,24 @@ class Archive:
         self.X, self.F = X[kept], F[kept]
         if len(self.F) > 4 * self._size:
             # A walk along a front of two objectives is much quicker than the careful choice, and good enough here.
-            rows = self._rows(self._size, _at_even_steps if F.shape[1] == 2 else evenly_spread)
+            spread = _at_even_steps if F.shape[1] == 2 else evenly_spread
+            rows = np.union1d(self._favoured(self._size, spread), spread(self.F, self._size)).astype(int)
             self.X, self.F = self.X[rows], self.F[rows]
 
     def spread(self, count: int) -> tuple[Array, Array]:
         """At most `count` designs, in order of the first objective."""
-        rows = self._rows(count, evenly_spread) if len(self.F) else np.empty(0, dtype=int)
+        if not len(self.F):
+            return self.X, self.F
+        rows = evenly_spread(self.F, count, self._favoured(count, evenly_spread)[:count])
         return self.X[rows], self.F[rows]
 
-    def _rows(self, count: int, spread: Callable[[Array, int], Array]) -> Array:
-        F, rows = self.F, set[int]()
-        if count > F.shape[1]:
-            rows.add(best_row(F, self._loss))
-        if self._loss.counted and count >= 4 * F.shape[1]:
-            above = self._loss(F) - self._loss(F).min()
+    def _favoured(self, count: int, spread: Callable[[Array, int], Array]) -> list[int]:
+        """The ends, the default choice, and up to half of `count` designs near that."""
+        F, above = self.F, self._loss(self.F) - self._loss(self.F).min()
+        rows = [*F.argmin(axis=0), best_row(F, self._loss)]
+        if self._loss.counted:
+            rows.append(above.argmin())
             for low, high in pairwise(_TIERS):
-                if len(tier := np.flatnonzero((above > low) & (above <= high))):
-                    rows.update(tier[spread(F[tier], count // 4)])
-            rows.add(int(above.argmin()))
-        rows.update(spread(F, max(count - len(rows), min(count, F.shape[1]))))
-        found = np.array(sorted(rows))
-        return np.asarray(found[np.lexsort(F[found].T[::-1])])
+                if len(tier := np.flatnonzero((above > low) & (above <= high))) and count >= 4 * F.shape[1]:
+                    rows += list(tier[spread(F[tier], count // 4)])
+        return list(dict.fromkeys(map(int, rows)))

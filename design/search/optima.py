@@ -75,10 +75,10 @@ def _minimise(state: SearchState, target: Target, *, from_afar: bool, scan: bool
     if scan:
         with state.share(0.3 if rough else 1):
             descent = _out_of_valley(state, target) or descent
-    if from_afar and not rough:
-        with state.share(0.6):
+    if from_afar and not target.stepwise:
+        with state.share(0.4 if rough else 0.6):
             race(state, target)
-        if descent is None or state.best(target)[1] < descent.cost - PRECISE:
+        if not rough and (descent is None or state.best(target)[1] < descent.cost - PRECISE):
             descent = _descended(state, target)
     if state.tuning.limits and not target.stepwise:
         with state.share(0.5):

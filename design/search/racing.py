@@ -19,7 +19,7 @@ def race(state: SearchState, target: Target) -> None:
     """In rounds. Even if a whole round ends in the known valley, a narrower and deeper one may exist."""
     size = len(state.box.extent)
     starts = min(_MOST_STARTS, size**2 + 1)
-    while (count := min(starts, _AT_ONCE, state.left // (3 * _CALLS_A_HEAT * (size + 8)))) > 0:
+    while (count := min(starts, _AT_ONCE, state.left // (3 * _CALLS_A_HEAT * (size + 8)))) > 1:
         starts -= count
         _run(state, target, _runners(state, target, count))
 

@@ -1,5 +1,6 @@
 """Stages that work along the front, between the designs that local methods have already taken there."""
 
+from collections.abc import Iterable
 from functools import partial
 from itertools import pairwise
 
@@ -8,15 +9,19 @@ import numpy as np
 from ...filters.arrays import Array
 from .archive import positions
 from .descent import Descent
+from .scoring import Fidelity
 from .state import Anchor, SearchState
-from .targets import Target
+from .targets import STEPWISE, Target
 
 _FIRST_WEIGHT, _MOST_STEPS = 10.0, 10
 _FARTHEST_LOSS = 1000
+_THOROUGH_BUDGET = 5
 _SOFTNESS = 0.05
-_CLOSE_ENOUGH = 2e-3
-"""A share of the front's extent."""
 _BETWEEN = 8
+
+
+def _has_steps(state: SearchState) -> bool:
+    return any(metric in STEPWISE for metric in state.loss.metrics)
 
 
 def step_from_best(state: SearchState) -> None:
@@ -44,7 +49,7 @@ def _step_along(state: SearchState, column: int) -> None:
         state.advance(target, [descent])
         row = int(target.of(state.archive.F).argmin())
         found = Anchor(state.archive.X[row], state.archive.F[row], descent.hessian)
-        _fill(state, [found.X, last.X], _BETWEEN)
+        _fill(state, [(found.X, last.X)])
         state.anchors.append(last := found)
         lost = state.loss(found.F[None])[0] - least
         if not state.left or lost > _FARTHEST_LOSS or found.F[column] - lowest < 0.05 * room:
@@ -54,28 +59,51 @@ def _step_along(state: SearchState, column: int) -> None:
         weight *= np.clip(np.sqrt(wanted / max(lost, 1e-9)), 1.2, 8)
 
 
-def close_gaps(count: int, state: SearchState, *, smoothed: bool = False) -> None:
-    """Pushes up to `count` designs outwards, each time the one that is farthest from all anchors."""
-    if len(state.archive.F) < 2 or not state.anchors or state.rough:
+def close_gaps(state: SearchState) -> None:
+    _push_in_rounds(state, rounds=3, at_once=2, tolerance=5e-3, fidelity="full")
+
+
+def push_whole_front(state: SearchState) -> None:
+    """With far more work than usual, and along smoothed objectives, since a free gain's jinf has corners."""
+    state.budget += _THOROUGH_BUDGET * state.spent
+    # Earlier anchors between the ends may have stopped at a corner, so they are pushed too.
+    ends = state.archive.F.argmin(axis=0) if len(state.archive.F) else []
+    state.anchors = [Anchor(state.archive.X[row], state.archive.F[row]) for row in ends]
+    _push_in_rounds(state, rounds=3, at_once=8, tolerance=1e-5, fidelity="smoothed")
+
+
+def _push_in_rounds(state: SearchState, rounds: int, at_once: int, tolerance: float, fidelity: Fidelity) -> None:
+    """Each round pushes outwards the designs that are farthest from all anchors, and fills in around them."""
+    if len(state.archive.F) < 2 or not state.anchors or _has_steps(state):
         return
-    visited, idle = [each.F for each in state.anchors], 0
-    for _ in range(count):
-        if not state.left or idle > count // 4:
-            break
-        archive, known = state.archive, len(visited)
-        places = positions(np.vstack([visited, archive.F]))
-        distances = np.linalg.norm(places[known:, None] - places[:known], axis=2)
-        row = int(distances.min(axis=1).argmax())
-        visited.append(archive.F[row])
-        neighbours = _neighbours(state, archive.F[row])
-        unit = np.ptp([archive.F[row], *(each.F for each in neighbours)], axis=0)
-        unit = np.maximum(unit, 1e-6 * np.ptp(archive.F, axis=0) + 1e-100)
-        found, gain = _pushed(state, archive.X[row], unit, smoothed=smoothed)
-        idle = idle + 1 if gain * distances[row].min() < _CLOSE_ENOUGH else 0
-        for neighbour in neighbours:
-            _fill(state, [found.X, neighbour.X], _BETWEEN)
-        state.anchors.append(found)
-        visited.append(found.F)
+    visited = [each.F for each in state.anchors]
+    for remaining in range(rounds, 0, -1):
+        X, F = _farthest(state, visited, at_once)
+        origins, G = state.score(X, fidelity)
+        targets = [_outwards(state, origin, fidelity) for origin in origins]
+        before = [float(target.costs(origins, G)[row]) for row, target in enumerate(targets)]
+        starts = zip(state.box.points(X), before, strict=True)
+        descents = [Descent(point, cost, state.box.extent, tolerance) for point, cost in starts]
+        with state.share(min(1, 1.5 / remaining)):
+            while state.step(list(zip(targets, descents, strict=True))):
+                pass
+        X = state.box.variables(np.array([each.point for each in descents]))
+        found = [Anchor(x, f) for x, f, g in zip(X, *state.score(X), strict=True) if (g <= 0).all()]
+        state.anchors += found
+        visited += [*F, *(each.F for each in found)]
+        _fill(state, [(each.X, other.X) for each in found for other in _neighbours(state, each.F)])
+        if not state.left or max(np.subtract(before, [each.cost for each in descents])) < 2 * tolerance:
+            return
+
+
+def _farthest(state: SearchState, visited: list[Array], count: int) -> tuple[Array, Array]:
+    places, rows = positions(np.vstack([visited, state.archive.F])), []
+    known, designs = places[: len(visited)], places[len(visited) :]
+    distances = np.linalg.norm(designs[:, None] - known, axis=2).min(axis=1)
+    for _ in range(min(count, len(designs))):
+        rows.append(distances.argmax())
+        distances = np.minimum(distances, np.linalg.norm(designs - designs[rows[-1]], axis=1))
+    return state.archive.X[rows], state.archive.F[rows]
 
 
 def _neighbours(state: SearchState, F: Array) -> list[Anchor]:
@@ -87,30 +115,25 @@ def _neighbours(state: SearchState, F: Array) -> list[Anchor]:
     return [state.anchors[row] for row in dict.fromkeys(nearest)]
 
 
-def _pushed(state: SearchState, X: Array, unit: Array, *, smoothed: bool) -> tuple[Anchor, float]:
-    """A design that is better in all objectives alike, also where the front is concave, and by how many `unit`."""
-    origin, G = state.score(X[None], "smoothed" if smoothed else "full")
+def _outwards(state: SearchState, origin: Array, fidelity: Fidelity) -> Target:
+    """Towards a design that is better in all objectives alike. Unlike a weighted sum, it finds concave parts too."""
+    unit = np.ptp([origin, *(each.F for each in _neighbours(state, origin))], axis=0)
+    unit = np.maximum(unit, 1e-6 * np.ptp(state.archive.F, axis=0) + 1e-100)
 
     def soft_maximum(F: Array) -> Array:
         return np.asarray(_SOFTNESS * np.logaddexp.reduce((F - origin) / unit / _SOFTNESS, axis=1))
 
-    target = Target(soft_maximum, fidelity="smoothed" if smoothed else "full")
-    before = float(target.costs(origin, G)[0])
-    descent = Descent(state.box.points(X), before, state.box.extent, 1e-4 if smoothed else 5e-3)
-    with state.share(0.5):
-        state.advance(target, [descent])
-    found = state.box.variables(descent.point)
-    F, G = state.score(found[None])
-    return (Anchor(found, F[0]) if (G <= 0).all() else Anchor(X, origin[0])), before - descent.cost
+    return Target(soft_maximum, fidelity=fidelity)
 
 
-def _fill(state: SearchState, ends: list[Array], count: int) -> None:
-    if np.ptp(ends, axis=0).any():
-        state.score(np.linspace(ends[0], ends[1], count + 2)[1:-1])
+def _fill(state: SearchState, pairs: Iterable[tuple[Array, Array]], count: int = _BETWEEN) -> None:
+    """Scores designs on the straight line between each pair."""
+    if lines := [np.linspace(one, other, count + 2)[1:-1] for one, other in pairs if (one != other).any()]:
+        state.score(np.vstack(lines))
 
 
 def fill_in(count: int, state: SearchState) -> None:
     """About `count` designs on the straight lines between neighbours on a front of two objectives."""
     X, F = state.archive.spread(max(count // 4, 2))
-    if F.shape[1] == 2 and len(F) > 1 and not state.rough:
-        state.score(np.vstack([np.linspace(*ends, 6)[1:-1] for ends in pairwise(X)]))
+    if F.shape[1] == 2 and len(F) > 1 and not _has_steps(state):
+        _fill(state, pairwise(X), 4)

@@ -12,16 +12,15 @@ from .archive import Archive
 from .convergence import Convergence
 from .evolution import Evolution, starts_of
 from .optima import descend_from_start, find_optima
-from .refining import close_gaps, fill_in, step_from_best
+from .refining import close_gaps, fill_in, push_whole_front, step_from_best
 from .scoring import Scorer
 from .state import SearchState, Stage
 from .targets import STEPWISE
 
 _LEAST_ITERATIONS = 30
 """However small the study's budget, it is enough for a descent this long in each objective."""
-_THOROUGH_DENSITY, _THOROUGH_BUDGET = 5, 10
-"""With refine = "front": the designs on the front and the budget, as multiples of the usual ones."""
-_PUSHES, _THOROUGH_PUSHES = 6, 32
+_THOROUGH_DENSITY = 5
+"""With refine = "front", the front holds this many designs for each of the population."""
 
 
 class Search:
@@ -35,7 +34,6 @@ class Search:
         self.archive = Archive(variables, objectives, 4 * self._size, loss)
         self.convergence = Convergence(self.archive)
         budget = max(settings.population * settings.generations, _LEAST_ITERATIONS * objectives * (variables + 8))
-        budget *= _THOROUGH_BUDGET if self._thorough else 1
         rough = any(metric in STEPWISE for metric in loss.metrics)
         self.state = SearchState(tuning, scorer, self.archive, loss, budget, rough=rough)
 
@@ -52,8 +50,8 @@ class Search:
         stages = [descend_from_start, evolution, find_optima]
         if self._settings.refine == "ends":
             return stages
-        gaps = partial(close_gaps, _THOROUGH_PUSHES if self._thorough else _PUSHES, smoothed=self._thorough)
-        return [*stages, step_from_best, gaps, partial(fill_in, 2 * self._size)]
+        gaps: Stage = push_whole_front if self._thorough else close_gaps
+        return [*stages, step_from_best, gaps, partial(fill_in, self._size * (4 if self._thorough else 2))]
 
     @property
     def warning(self) -> str | None:

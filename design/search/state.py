@@ -84,16 +84,22 @@ class SearchState:
         if target is not self._target:
             self._target, self._progress = target, [(self.spent, min(each.cost for each in methods))]
         for _ in range(calls):
-            asking = [(method, method.trial) for method in methods if method.trial]
-            if not asking or not self.left:
+            if not self.step([(target, method) for method in methods]):
                 return
-            sizes = [len(trial.points) for _, trial in asking]
-            X = self.box.variables(np.vstack([trial.points for _, trial in asking]))
-            keep = np.repeat([not trial.for_slopes for _, trial in asking], sizes)
-            costs = target.costs(*self.score(X, target.fidelity, keep))
-            for (method, _), part in zip(asking, np.split(costs, np.cumsum(sizes)[:-1]), strict=True):
-                method.tell(part)
             self._progress.append((self.spent, min(self._progress[-1][1], *(each.cost for each in methods))))
+
+    def step(self, jobs: Sequence[tuple[Target, LocalMethod]]) -> bool:
+        """One call for all methods that still ask, whose targets have one fidelity. False if there was none."""
+        asking = [(target, method, method.trial) for target, method in jobs if method.trial]
+        if not asking or not self.left:
+            return False
+        sizes = [len(trial.points) for *_, trial in asking]
+        X = self.box.variables(np.vstack([trial.points for *_, trial in asking]))
+        keep = np.repeat([not trial.for_slopes for *_, trial in asking], sizes)
+        tables = [np.split(each, np.cumsum(sizes)[:-1]) for each in self.score(X, jobs[0][0].fidelity, keep)]
+        for (target, method, _), F, G in zip(asking, *tables, strict=True):
+            method.tell(target.costs(F, G))
+        return True
 
     def gain(self, evaluations: int) -> float:
         """What the latest target has gained in so many of the last evaluations."""
