@@ -147,13 +147,13 @@ class Trace:
     outputs: list[str]
     measurement: NDArray[Any]
     """(samples, outputs); NaN where there is none."""
+    withheld: NDArray[Any]
+    """(samples, outputs): the measurements that outages keep from the filter; NaN elsewhere."""
     truth: NDArray[Any] | None
     """(samples, states); NaN where it is not known."""
     chosen: EstimateSeries
     baseline: EstimateSeries | None
     plane: Plane | None = None
-    withheld: NDArray[Any] | None = None
-    """(samples, outputs): true where an outage keeps a measurement from the filter."""
     recording: str = ""
     """Which one this is, if the scenario has several."""
 

@@ -38,6 +38,7 @@ def _all_that_is_drawn(sample: Sample) -> dict[str, SX]:
     states, outputs = (list(range(each.numel())) for each in (sample.known, sample.present))
     return estimates(sample) | {
         "measurement": ca.if_else(sample.present, sample.measurement, np.nan),
+        "withheld": ca.if_else(sample.withheld, sample.measurement, np.nan),
         "estimated output": sample.estimated_output,
         "rejected": sample.rejected,
         "truth": ca.if_else(sample.known, sample.truth, np.nan),
@@ -51,7 +52,7 @@ def _signals(scenario: Scenario, values: Array, recording: int | None) -> dict[s
     """Of the first run. What the filter gives is NaN once it has diverged."""
     traced = scenario.trace(values, _all_that_is_drawn, recording=recording)
     signals = {name: table[:, 0] for name, table in traced.items()}
-    for name in signals.keys() - {"t", "measurement", "truth", "diverged"}:
+    for name in signals.keys() - {"t", "measurement", "withheld", "truth", "diverged"}:
         signals[name][signals["diverged"]] = np.nan
     return signals
 
@@ -99,6 +100,7 @@ def _trace(
         states=model.states,
         outputs=model.outputs,
         measurement=_on_the_same_turn(signals["measurement"], series.output, model.outputs, model.angles),
+        withheld=_on_the_same_turn(signals["withheld"], series.output, model.outputs, model.angles),
         truth=truth if np.isfinite(truth).any() else None,
         chosen=series,
         baseline=_series(baselines[0], model) if baselines else None,

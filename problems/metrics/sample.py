@@ -36,5 +36,7 @@ class Sample:
     """The filter's further estimates, such as an unknown input."""
     estimated_output: SX = field(default_factory=SX)
     """h at the estimate, whether or not the output was measured."""
+    withheld: SX = field(default_factory=SX)
+    """1 for each output that was measured, but that an outage keeps from the filter."""
     space: StateSpace = field(default_factory=lambda: StateSpace(()))
     """Which states are angles and quaternions. A true quaternion has the sign that is nearer to its estimate."""

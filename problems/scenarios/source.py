@@ -86,6 +86,7 @@ class Assembly:
             rejected=outputs.rejected,
             extras=outputs.extras,
             estimated_output=outputs.estimated_output,
+            withheld=self._withheld,
             space=space,
         )
         limit = SX(_FINITE)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..content import Trace
 from ..formatting import number
-from ..thinning import Array, Buckets, with_outliers
+from ..thinning import Array, Buckets, evenly, with_outliers
 from . import grid, style
 from .curves import band, curve, data_parts, dots
 from .estimates import SIGMAS, over_time
@@ -19,6 +19,7 @@ class Shown(NamedTuple):
 
     used: Array
     rejected: Array
+    withheld: Array
 
     @classmethod
     def of(cls, trace: Trace, channels: list[int], points: int) -> "Shown":
@@ -29,6 +30,7 @@ class Shown(NamedTuple):
         return cls(
             with_outliers(np.flatnonzero(measured & ~rejected), size, points),
             with_outliers(np.flatnonzero(rejected), size, points // 4),
+            evenly(np.flatnonzero(np.isfinite(trace.withheld[:, channels]).all(axis=1)), points // 2),
         )
 
 
@@ -39,9 +41,12 @@ def measurement_figure(trace: Trace, points: int) -> Spec | None:
     panels = []
     for channel, name in _measured(trace):
         shown, values = Shown.of(trace, [channel], points), trace.measurement[:, channel]
-        held = percentiles(values[shown.used], 0) + percentiles(chosen[:, channel], 1)
+        withheld = trace.withheld[shown.withheld, channel]
+        held = percentiles(np.r_[values[shown.used], withheld], 0) + percentiles(chosen[:, channel], 1)
         scale = Scale.fit(held, values[shown.rejected], log=False)
         traces = [dots("Measured", trace.time[shown.used], values[shown.used], style.MEASURED_MARKER)]
+        if len(withheld):
+            traces.append(dots("Withheld in an outage", trace.time[shown.withheld], withheld, style.WITHHELD_MARKER))
         if baseline is not None:
             traces.append(curve("Baseline estimate", time, baseline[:, channel], style.BASELINE_THIN))
         traces.append(curve("Chosen estimate", time, chosen[:, channel], style.CHOSEN_LINE | {"width": 1.2}))

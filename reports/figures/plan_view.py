@@ -25,6 +25,9 @@ def plan_figure(trace: Trace) -> Spec | None:
         shown, fixes = Shown.of(trace, sensor, _POINTS), trace.measurement[:, sensor]
         held.append(fixes[shown.used].T)
         traces.append(dots("Measured", held[-1][0], held[-1][1], style.MEASURED_MARKER))
+        if len(shown.withheld):
+            across, up = trace.withheld[shown.withheld][:, sensor].T
+            traces.append(dots("Withheld in an outage", across, up, style.WITHHELD_MARKER))
         if len(shown.rejected):
             across, up = fixes[shown.rejected].T
             on_top.append(dots("Rejected by the gate", across, up, style.REJECTED_MARKER))

@@ -18,6 +18,7 @@ from paretune.reports.content import (
     Map,
     ParameterRange,
     Plane,
+    Recordings,
     Response,
     Score,
     Trace,
@@ -114,6 +115,7 @@ def _trace(scenario: str, states: list[str], samples: int = 3000) -> Trace:
         states=states,
         outputs=["range", "bearing"],
         measurement=truth[:, columns] + chosen.innovation,
+        withheld=np.full((samples, 2), np.nan),
         truth=truth,
         chosen=chosen,
         baseline=baseline,
@@ -313,6 +315,17 @@ def million() -> Content:
     return replace(oscillator(), traces=[trace])
 
 
+def _recordings(names: list[str]) -> Recordings:
+    errors = np.linspace(3, 1, len(names)) * np.array([[1], [1.5]])
+    data = [("search", "validation", "test")[k % 3] for k in range(len(names))]
+    lengths = [100 + k % 50 for k in range(len(names))]
+    return Recordings("log", list(range(len(names))), names, data, lengths, {"rmse": errors}, errors > 4.4)
+
+
+def tracks() -> Content:
+    return replace(nile(), recordings=[_recordings([f"boxes.csv, track {k}" for k in range(10_000)])])
+
+
 def hostile() -> Content:
     """Markup wherever a user's text can stand."""
     content = oscillator(HOSTILE, HOSTILE, HOSTILE, HOSTILE)
@@ -336,6 +349,7 @@ def hostile() -> Content:
             *content.analyses,
             Analysis(HOSTILE, HOSTILE, HOSTILE, table, Lines(HOSTILE, [HOSTILE + "2"], HOSTILE)),
         ],
+        recordings=[replace(_recordings([HOSTILE, "b"]), scenario=HOSTILE)],
         provenance={HOSTILE: HOSTILE},
     )
 
@@ -359,6 +373,7 @@ def study() -> Callable[[str], Content]:
         rivals,
         blank,
         million,
+        tracks,
         hostile,
         largest,
     )

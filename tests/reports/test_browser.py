@@ -51,3 +51,23 @@ def test_users_text_stays_text(browser, study, tmp_path):
         assert report.text("h1") == content.title
         assert report.page.locator("body img, .plot a[href]").count() == 0
         assert (report.errors, report.requests) == ([], [])
+
+
+def test_a_reader_finds_a_track_among_ten_thousand(browser, study, tmp_path):
+    page, few = render(study("tracks")), render(study("nile"))
+    assert len(page) - len(few) < 400_000
+    (tmp_path / "report.html").write_text(page, encoding="utf-8")
+    with open_report(browser, tmp_path / "report.html", PHONE) as report:
+        table = report.page.locator(".recordings")
+        rows = table.locator("tbody tr")
+        assert rows.count() == 15
+        assert rows.first.locator("td").all_inner_texts() == ["boxes.csv, track 0", "search", "100", "3", "diverged"]
+        table.get_by_text("Next").click()
+        assert report.text(".recordings output") == "Rows 16 to 30 of 10,000"
+        table.locator("input").fill("test")
+        assert report.text(".recordings output") == "Rows 1 to 15 of 3,333"
+        table.locator("input").fill("track 777")
+        table.get_by_text("Samples").click()
+        assert rows.first.locator("td").all_inner_texts()[:3] == ["boxes.csv, track 7779", "search", "129"]
+        assert report.page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
+        assert report.errors == []

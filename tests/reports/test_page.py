@@ -19,6 +19,7 @@ def test_only_the_figures_that_apply_appear(study, name, present, absent):
     assert present <= found and not absent & found
 
 
+@pytest.mark.slow
 def test_a_long_trace_is_thinned_without_hiding_its_spike(study):
     content = study("million")
     drawn = figures(content)
@@ -28,5 +29,6 @@ def test_a_long_trace_is_thinned_without_hiding_its_spike(study):
     assert len(render(content)) < 8_000_000
 
 
+@pytest.mark.slow
 def test_a_report_of_many_fronts_and_scenarios_stays_small(study):
     assert len(render(study("largest")).encode()) < 8_000_000

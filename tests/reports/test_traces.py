@@ -97,6 +97,14 @@ def test_the_plan_view_has_east_across_and_the_fixes(walk):
     assert figure.layout.yaxis.scaleanchor == "x"
 
 
+def test_measurements_that_an_outage_withholds_are_drawn_apart():
+    log, outages = cart_log(), {"outputs": ["yp"], "start": 3, "length": 1}
+    study = cart(scenarios=recorded(log, outages=outages), search={"objectives": ["outage_rms"], **SEARCH})
+    figure = Study(study).run(quiet=True).figures()["measurement:log"]
+    np.testing.assert_allclose(drawn(figure, "Withheld in an outage")[1], log["yp"][30:40])
+    np.testing.assert_allclose(drawn(figure, "Measured")[1], log["yp"].drop(range(30, 40)))
+
+
 @pytest.mark.parametrize(
     ("states", "position"),
     [
