@@ -8,6 +8,7 @@ A part is a series of batches, and ends with a 0. A batch is the number of its l
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +52,7 @@ class Loops:
 
     def __init__(self, plan: Plan, width: int) -> None:
         self._plan, self._tape, self._bytes = plan, plan.tape, 8 * width
-        self._table, self._panels = list[int](), dict[tuple[int, ...], int]()
+        self._table, self._panels = list[int](), dict[tuple[Vector, ...], int]()
         self._minus_zero, self._unused = len(plan.constants), len(plan.constants) + 1
         self.numbers: dict[Loop, int] = {}
         """The loops that the tables use."""
@@ -79,7 +80,8 @@ class Loops:
         kept = handed_on | constants.keys()
         shared = [node for node in needed if node not in of_run and node not in constants]
         common_part, run_part = self._part(shared, loads, common_stores, work, kept), None
-        if self._plan.are_many([node for node in own if node not in loads], len(run_stores)):
+        computed = [node for node in own if node not in loads]
+        if self._plan.are_many(computed, len(run_stores), once=routine is self._plan.begin):
             run_part, run_stores = self._part(own, loads, run_stores, work, kept), []
         self.work_size = max(self.work_size, work.size)
         loads = loads | {node: Place("work", work.slots[node]) for node in handed_on}
@@ -94,6 +96,7 @@ class Loops:
         work.place(node for _, node in given)
         work.place_groups(self._tape, groups, kept | {node for _, node in stores})
         self._offsets = {node: slot * self._bytes for node, slot in work.slots.items()}
+        self._panels.clear()
         batches = self._copies(given, inward=True)
         for group in groups:
             batches += self._group(group)
@@ -138,8 +141,7 @@ class Loops:
 
     def _panel(self, vectors: tuple[Vector, ...]) -> int:
         """The position of a table with the first entry of each vector, then the second, and so on."""
-        offsets = tuple(self._offsets[node] for entries in zip(*vectors, strict=True) for node in entries)
-        if offsets not in self._panels:
-            self._panels[offsets] = len(self._table)
-            self._table += offsets
-        return self._panels[offsets]
+        if vectors not in self._panels:
+            self._panels[vectors] = len(self._table)
+            self._table += map(self._offsets.__getitem__, chain.from_iterable(zip(*vectors, strict=True)))
+        return self._panels[vectors]

@@ -17,6 +17,8 @@ SCALAR = ("constants", "shared", "per_run")
 OF_RUN = ("per_run", "state", "trace")
 MOST_UNROLLED = 6_000
 """Operations in a routine; a larger one runs as loops. This also bounds the stack frame of a kernel."""
+_SHARE_IF_ONCE = 0.05
+"""What runs only once is seldom worth compiling."""
 
 
 class Place(NamedTuple):
@@ -115,11 +117,12 @@ class Plan:
         ]
 
     def is_large(self, routine: Routine) -> bool:
-        needed = self.tape.needed(routine.targets, routine.loads)
-        return self.are_many([node for node in needed if node not in routine.loads], len(routine.stores))
+        needed = self.tape.needed(routine.targets, routine.loads, enough=MOST_UNROLLED + len(routine.loads))
+        computed = [node for node in needed if node not in routine.loads]
+        return self.are_many(computed, len(routine.stores), once=routine is self.begin)
 
-    def are_many(self, computed: list[int], stores: int) -> bool:
-        return self.tape.operations(computed) + stores > MOST_UNROLLED
+    def are_many(self, computed: list[int], stores: int, *, once: bool = False) -> bool:
+        return self.tape.operations(computed) + stores > MOST_UNROLLED * (_SHARE_IF_ONCE if once else 1)
 
     def _placed(self, area: Area, nodes: list[int]) -> dict[int, Place]:
         self.sizes[area] = len(nodes)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 import casadi as ca
+import numpy as np
 from casadi import SX
 
 _EMPTY = SX(0, 1)
@@ -56,7 +57,8 @@ class Recursion:
     def without_invariants(self) -> "Recursion":
         """Without the states that keep a constant value, such as the structural zeros of a covariance."""
         start, size = self.start.nonzeros(), self.state.numel()
-        fixed = [i for i in range(size - self.results) if start[i].is_constant()]
+        constant = {i: float(start[i]) for i in range(size - self.results) if start[i].is_constant()}
+        fixed = self._unchanged_in_a_trial(constant)
         while fixed:
             after = picked(self.next_state, fixed)
             after = ca.substitute(after, picked(self.state, fixed), picked(self.start, fixed)).nonzeros()
@@ -78,3 +80,18 @@ class Recursion:
         )
         state, first = picked(self.state, varying), picked(self.start, varying)
         return replace(self, state=state, start=first, next_state=column(next_state), traced=column(traced))
+
+    def _unchanged_in_a_trial(self, values: dict[int, float]) -> list[int]:
+        """Steps with random numbers rule most states out, far faster than steps with symbols."""
+        symbols = column(self.state, self.design, self.shared, self.per_run)
+        step = ca.Function("trial", [symbols], [self.next_state])
+        rows, numbers = list(values), np.random.default_rng(0).uniform(0.5, 1, symbols.numel())
+        while rows:
+            trial = numbers.copy()
+            trial[rows] = [values[row] for row in rows]
+            after = step(trial).full()[:, 0]
+            kept = [row for row in rows if after[row] == values[row] or not np.isfinite(after[row])]
+            if kept == rows:
+                break
+            rows = kept
+        return rows

@@ -75,10 +75,13 @@ class Tape:
         """The value of a constant."""
         return float.fromhex(str(self.nodes[index].source))
 
-    def needed(self, targets: Iterable[int], given: Container[int] = ()) -> list[int]:
-        """The targets and what they are computed from, in order. The search stops at what is given."""
+    def needed(self, targets: Iterable[int], given: Container[int] = (), enough: float = math.inf) -> list[int]:
+        """The targets and what they are computed from, in order.
+
+        The search stops at what is given, and once it has found more than enough.
+        """
         found, newest = set[int](), set(targets)
-        while newest:
+        while newest and len(found) <= enough:
             found |= newest
             newest = set[int]().union(*(self.nodes[node].arguments for node in newest if node not in given)) - found
         return sorted(found)

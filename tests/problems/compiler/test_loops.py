@@ -87,10 +87,11 @@ def test_a_dense_extended_filter_has_the_textbook_likelihood(gaps):
     assert figures(dense_tables(18, log))["nll"] == pytest.approx(textbook_nll(18, log), rel=1e-10)
 
 
-def test_small_steps_stay_unrolled_and_the_code_of_large_ones_stops_growing():
+def test_small_steps_stay_unrolled_and_the_code_of_large_ones_stops_growing(monkeypatch):
+    monkeypatch.setattr(plan, "MOST_UNROLLED", 400)
     small, large, larger = (
         kernel_source((program := native.NativeProgram(taped)).plan, program.loops, program.width)
-        for taped in (plan.TapedRecursion.of(random_recursion(1, size)) for size in (3, 20, 26))
+        for taped in (plan.TapedRecursion.of(random_recursion(1, size)) for size in (3, 10, 16))
     )
     assert "run_part" not in small
     assert "run_part" in large
