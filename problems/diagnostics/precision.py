@@ -1,4 +1,4 @@
-"""Whether rounding spoils a filter. Each test runs it again with a change that should make no difference."""
+"""Whether rounding spoils a filter."""
 
 import copy
 from dataclasses import replace
@@ -7,7 +7,9 @@ import casadi as ca
 import numpy as np
 from casadi import SX
 
+from ...filters.algebra import linear_part
 from ...filters.arrays import Array
+from ..compiler.recursion import column
 from ..metrics.sample import Sample
 from ..scenarios.source import Traced
 from ..symbolic.calculus import numerical
@@ -16,12 +18,12 @@ from ..symbolic.graph import FilterGraph
 
 _SUSPECT_P0, _SAFE_P0 = 1e10, 1e8
 """As multiples of the least variance of a sensor."""
-_SUSPECT_ALPHA = 0.02
+_SUSPECT_ALPHA, _NOTICEABLE, _SURVEYED = 0.05, 0.03, 300
 _SAME, _DIFFERENT = 1e-4, 2e-3
 
 
-def _estimates(sample: Sample) -> dict[str, SX]:
-    return {"x": sample.estimate, "variance": ca.diag(sample.covariance)}
+def _variances(sample: Sample) -> dict[str, SX]:
+    return {"variance": ca.diag(sample.covariance)}
 
 
 def _at_start(setup: FilterSetup, expression: SX, values: Array) -> Array:
@@ -41,10 +43,10 @@ def huge_first_covariance(graph: FilterGraph, values: Array, traced: Traced) -> 
     def variances_from(largest: float) -> Array:
         changed, scale = copy.copy(setup), ca.diag(SX(np.sqrt(np.minimum(1, largest / first))))
         changed.equations = replace(setup.equations, P0=scale @ setup.equations.P0 @ scale)
-        return traced(FilterGraph(changed), _estimates)["variance"]
+        return traced(FilterGraph(changed), _variances)["variance"]
 
     safe = 10 ** np.ceil(np.log10(_SAFE_P0 * noise))
-    right, found = variances_from(safe), traced(graph, _estimates)["variance"]
+    right, found = variances_from(safe), traced(graph, _variances)["variance"]
     forgotten = np.abs(variances_from(safe / 10) / right - 1) < _SAME
     off = np.nan_to_num(np.abs(found / right - 1), nan=np.inf)[forgotten].max(initial=0)
     if off < _DIFFERENT:
@@ -57,21 +59,32 @@ def huge_first_covariance(graph: FilterGraph, values: Array, traced: Traced) -> 
     )
 
 
+def _spreads(sample: Sample) -> dict[str, SX]:
+    outputs = ca.if_else(sample.present, ca.diag(sample.innovation_covariance), np.inf)
+    return {"x": sample.estimate, "variance": column(ca.diag(sample.covariance), outputs)}
+
+
 def tiny_alpha(graph: FilterGraph, values: Array, traced: Traced) -> str | None:
-    """Below some size, the spread of the sigma points no longer matters to the unscented transform."""
-    setup = graph.setup
+    """The mean of the sigma points magnifies the rounding of the nonlinear terms of f and h by 1/α²."""
+    setup, context, equations = graph.setup, graph.setup.context, graph.setup.equations
     if setup.kind.name != "unscented":
         return None
     if not (alpha := abs(_at_start(setup, setup.options["alpha"], values).item())) < _SUSPECT_ALPHA:
         return None
-    changed = copy.copy(setup)
-    changed.options = setup.options | {"alpha": 3 * setup.options["alpha"]}
-    found, other = (traced(each, _estimates) for each in (graph, FilterGraph(changed)))
-    moved = np.nan_to_num(np.abs(found["x"] - other["x"]) / np.sqrt(np.abs(found["variance"])), posinf=0).max()
-    if moved < 10 * _DIFFERENT:
+    path, size = traced(graph, _spreads), equations.x.numel()
+    rows = np.unique(np.linspace(0, len(path["x"]) - 1, _SURVEYED).astype(int))
+    functions = column(equations.f[: equations.own], equations.h[: context.y.numel(), :])
+    point = SX.sym("x", equations.own)
+    terms = linear_part(functions, equations.x, range(size))[1]
+    terms = context.at_rest(terms, equations.x, column(point, SX.zeros(size - equations.own)))
+    points = np.hstack([np.tile(values, (len(rows), 1)), path["x"][rows]])
+    sizes = np.abs(numerical(terms, column(context.tunables.vector, point))(points)[..., 0])
+    errors = np.finfo(float).eps * sizes / alpha**2 / np.sqrt(path["variance"][rows])
+    worst = np.quantile(np.nan_to_num(errors, posinf=0).max(axis=1), 0.9)
+    if worst < _NOTICEABLE:
         return None
     return (
-        f"{setup.table}.alpha is so small (α = {alpha:.3g}) that rounding spoils the results: tripling it "
-        f"moves the estimates by {moved:.2g} standard deviations. Raise α to 0.1 or more, or move the origin of the "
-        "coordinates close to the data"
+        f"{setup.table}.alpha is so small (α = {alpha:.3g}) that rounding can move each prediction by {worst:.2g} "
+        f"standard deviations. Raise α to {min(1, alpha * np.sqrt(1e4 * worst)):.1g} or more, or move the origin of "
+        "the coordinates close to the data"
     )

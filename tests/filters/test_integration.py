@@ -193,7 +193,9 @@ def test_on_random_models_with_gaps_p_stays_semidefinite_and_exported_code_equal
     for state in x[::10]:
         context, equations = scenario.setup.context, scenario.setup.equations
         point = ca.vertcat(ca.SX(10 * state), equations.x0[3:, :])
-        spectrum = np.linalg.eigvalsh(ca.evalf(context.at_rest(equations.process_covariance, equations.x, point)))
+        spectrum = np.linalg.eigvalsh(
+            ca.evalf(context.at_rest(equations.process_covariance, equations.x, point)).full()
+        )
         assert spectrum[0] >= -1e-12 * spectrum[-1]
 
     kf, (step, memory) = python_filter(study, tmp_path), c_step(study, tmp_path)
