@@ -10,9 +10,9 @@ import pandas as pd
 from .design.export import applying, exporting
 from .design.results import Verdict
 from .design.runs import saving
+from .design.runs.outputs import refuse_to_replace, write_outputs
 from .design.runs.run_result import RunResult
 from .design.runs.tables import comparison_table, front_table, parameter_table
-from .design.runs.writing import write_files
 from .filters.kind import Filter
 from .problems.blueprint import extensions_of
 from .problems.metrics.metric import Metric
@@ -128,9 +128,16 @@ class Run:
         for warning in saving.save_choice(self._result):
             warnings.warn(warning, stacklevel=2)
 
-    def report(self, path: str | Path) -> Path:
-        """Write the report as one HTML file at `path`, and return that path."""
-        write_files({Path(path): saving.report_html(self._result)})
+    def report(self, path: str | Path, *, force: bool = False) -> Path:
+        """Write the report as one HTML file, and return its path.
+
+        Args:
+            path: The file to write.
+            force: Replace it even if it is an input of the study, source code, or read-only.
+        """
+        if not force:
+            refuse_to_replace([Path(path)], self._result.definition.inputs)
+        write_outputs({Path(path): saving.report_html(self._result)})
         return Path(path)
 
     def figures(self) -> dict[str, Any]:
@@ -143,6 +150,7 @@ class Run:
         out: str | Path,
         *,
         precision: Literal["double", "float"] = "double",
+        force: bool = False,
     ) -> list[Path]:
         """Write the chosen filter as code or data, and return the files.
 
@@ -150,8 +158,9 @@ class Run:
             to: The language or format.
             out: A file, or a folder to write into.
             precision: The floating-point type of C code.
+            force: Replace a file even if it is an input, is read-only, or is code that paretune did not write.
         """
-        return exporting.export(self._result.deployment(), to, Path(out), precision)
+        return exporting.export(self._result.deployment(), to, Path(out), precision, force=force)
 
     def apply(self, *logs: str | Path | pd.DataFrame, scenario: str | None = None) -> pd.DataFrame:
         """Estimates, standard deviations and innovations of the chosen filter on a new log.

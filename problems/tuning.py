@@ -52,6 +52,10 @@ class Tuning:
         return below_ceilings(self.builder.tunables.space, self.setups.values())
 
     @property
+    def seed(self) -> int:
+        return self.blueprint.seed
+
+    @property
     def written_space(self) -> Space:
         """With the ranges as the study gives them, which may reach past where the filter exists."""
         return self.builder.tunables.space
@@ -121,7 +125,7 @@ class Tuning:
         ]
 
     def noise_variances(self, values: Array) -> dict[str, float]:
-        """The diagonals of Q and R of one design, by the words that name them."""
+        """The noise that one design assumes on each output and state, by the words that name it."""
         return noise_variances(next(iter(self.setups.values())), values)
 
     def common_noise_scale(self) -> Array | None:

@@ -7,7 +7,7 @@ from ...problems.objective_values import Assessment
 from ...problems.scenarios.scenario import Data
 from ...problems.tuning import Tuning
 from ...reports.formatting import number
-from ..results import Design
+from ..results import Design, ParameterIntervals
 from .consistency_checks import consistency_warnings
 from .parameter_advice import parameter_advice
 
@@ -18,7 +18,13 @@ _FAR_LESS_LIKELY = 0.5
 
 
 @np.errstate(all="ignore")
-def cautions(tuning: Tuning, design: Design, baseline: Design | None, test: Assessment | None) -> list[str]:
+def cautions(
+    tuning: Tuning,
+    design: Design,
+    baseline: Design | None,
+    test: Assessment | None,
+    intervals: ParameterIntervals | None,
+) -> list[str]:
     """`test` is the examination of the design, in its first row, on the test data."""
     values, examined = tuning.rows(design.parameters), dict[Data, Assessment]()
     parts: tuple[Data, ...] = ("search", "validation")
@@ -35,7 +41,7 @@ def cautions(tuning: Tuning, design: Design, baseline: Design | None, test: Asse
         *_divergence(design),
         *consistency_warnings(tuning, examined | ({"final": test} if test else {})),
         *_overfitted(tuning, design, baseline, examined["search"]),
-        *parameter_advice(tuning, values[0]),
+        *parameter_advice(tuning, values[0], intervals),
     ]
 
 

@@ -155,7 +155,9 @@ def _described(
     }
     matter = reach.limited.any(axis=0)
     notes = [how]
-    if matter.any():
+    if matter.all() and len(matter) > 3:
+        notes.append("All parameters matter.")
+    elif matter.any():
         notes.append(f"Parameters that matter: {_listed(names[matter].tolist())}.")
     if not matter.all():
         notes.append(f"Parameters that hardly matter within their ranges: {_listed(names[~matter].tolist())}.")

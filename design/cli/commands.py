@@ -23,6 +23,9 @@ Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="The value of a parameter or constant. Default: the baseline."),
 ]
+Force = Annotated[
+    bool, Option("--force", help="Replace a file even if it is an input, is read-only, or is code of your own.")
+]
 FilterName = Annotated[str | None, Option("--filter", metavar="NAME", help="One of the study's filters.")]
 Seed = Annotated[int | None, Option(min=0, max=2**63 - 1, metavar="N", help="The random seed. Default: the study's.")]
 Workers = Annotated[
@@ -138,11 +141,12 @@ def export(
     precision: Annotated[str, Option(metavar="double|float", help="The number type in C code.")] = "double",
     settings: Settings = None,
     filter_name: FilterName = None,
+    force: Force = False,
 ) -> None:
     """Write the chosen filter as C, Python or JSON."""
     from . import on_designs
 
-    on_designs.export(on_designs.deployed(design, settings, filter_name), to, out, precision)
+    on_designs.export(on_designs.deployed(design, settings, filter_name), to, out, precision, force=force)
 
 
 @app.command()
@@ -155,11 +159,12 @@ def apply(
     ] = None,
     settings: Settings = None,
     filter_name: FilterName = None,
+    force: Force = False,
 ) -> None:
     """Run the chosen filter over a log."""
     from . import on_designs
 
-    on_designs.apply(on_designs.deployed(design, settings, filter_name), logs, out, scenario)
+    on_designs.apply(on_designs.deployed(design, settings, filter_name), logs, out, scenario, force=force)
 
 
 @app.command()

@@ -9,8 +9,9 @@ from ..export import applying, exporting
 from ..export.deployment import Deployment
 from ..runs.evaluating import design_of
 from ..runs.folder import Folder
+from ..runs.outputs import is_standard_output, refuse_to_replace, write_outputs
 from ..runs.run_result import RunResult
-from ..runs.writing import csv_text, write_files
+from ..runs.writing import csv_text
 from ..search.progress import Messages
 from .arguments import assigned
 from .on_studies import loaded
@@ -32,15 +33,21 @@ def deployed(source: str, settings: list[str] | None, filter_name: str | None) -
     return result.deployment()
 
 
-def export(deployment: Deployment, to: str, out: Path, precision: str) -> None:
-    show(f"Wrote {' and '.join(map(str, exporting.export(deployment, to, out, precision)))}")
+def export(deployment: Deployment, to: str, out: Path, precision: str, *, force: bool) -> None:
+    written = exporting.export(deployment, to, out, precision, force=force)
+    _done(f"Wrote {' and '.join(map(str, written))}", out)
 
 
-def apply(deployment: Deployment, logs: list[Path], out: Path, scenario: str | None) -> None:
-    if out.exists() and any(log.exists() and out.samefile(log) for log in logs):
-        raise InputError(f"{out}: this is the log itself. Name another file for --out.")
+def apply(deployment: Deployment, logs: list[Path], out: Path, scenario: str | None, *, force: bool) -> None:
     table, warnings = applying.apply(deployment, logs, scenario)
     for warning in warnings:
         Messages(quiet=False).warn(warning)
-    write_files({out: csv_text(table)})
-    show(f"Wrote {len(table):,} rows to {out}")
+    if not force:
+        refuse_to_replace([out], deployment.inputs)
+    write_outputs({out: csv_text(table)})
+    _done(f"Wrote {len(table):,} rows to {out}", out)
+
+
+def _done(text: str, out: Path) -> None:
+    """Not into the result itself."""
+    (Messages(quiet=False).say if is_standard_output(out) else show)(text)

@@ -17,6 +17,8 @@ class Deployment:
         self.name, self._tuning = definition.filter_names[case.filter], definition.tuning(case)
         self.values = self._tuning.rows(parameters)[0]
         self.constants = definition.spec.constants | dict(case.constants)
+        self.inputs = list(definition.inputs)
+        """The files that it comes from, and the logs that it has run on."""
         self.stamps = stamps_of(*definition.logs.values())
         """None unless it was tuned on time stamps, and so takes dt at each step."""
 

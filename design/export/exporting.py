@@ -9,7 +9,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...filters.errors import InputError, suggestion
-from ..runs.writing import write_files
+from ..runs.outputs import is_stream, refuse_to_replace, write_outputs
 from ..studies.files import study_tables
 from ..studies.lookup_tables import curves_of
 from .deployment import Deployment
@@ -40,13 +40,15 @@ _TEMPLATES = Environment(
 _TEMPLATES.filters |= {"comment": _in_comment, "literal": ascii}
 
 
-def export(deployment: Deployment, to: str, out: Path, precision: str) -> list[Path]:
+def export(deployment: Deployment, to: str, out: Path, precision: str, *, force: bool = False) -> list[Path]:
     """`out` is a file, or a folder if it is one or has no suffix. Returns what was written."""
     if to not in _SUFFIXES:
         raise InputError(f"to: {to!r} is not a format. {suggestion(to, _SUFFIXES)}")
     if precision not in ("double", "float") or (precision == "float" and to != "c"):
         raise InputError('precision: C has "double" and "float", and the other formats "double" alone.')
-    if out.is_dir() or not out.suffix:
+    if to == "c" and is_stream(out) and out.suffix not in (".c", ".h"):
+        raise InputError(f"{out}: C code is two files, a .c and a .h. Name a .c file or a folder.")
+    if out.is_dir() or not (out.suffix or out.is_file() or is_stream(out)):
         out = out / f"{_DEFAULT_NAME}{_SUFFIXES[to]}"
     files: dict[Path, str]
     if to == "json":
@@ -55,7 +57,9 @@ def export(deployment: Deployment, to: str, out: Path, precision: str) -> list[P
         files = {out: _rendered("filter.py.jinja", deployment, Routines(deployment), language=python_language())}
     else:
         files = _c_files(deployment, out, single=precision == "float")
-    write_files(files)
+    if not force:
+        refuse_to_replace(files, deployment.inputs, is_code=to != "json")
+    write_outputs(files)
     return list(files)
 
 

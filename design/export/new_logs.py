@@ -34,7 +34,7 @@ def read_new_logs(
         origins = {file: [_by_header(deployment, file, frames)] for file in files}
     else:
         origins = {"": [_by_header(deployment, file, frames) for file in files]}
-    return LogReader(deployment.model, deployment.model.states, Path(), frames).read(origins, "log")
+    return LogReader(deployment.model, deployment.model.states, Path(), frames, deployment.inputs).read(origins, "log")
 
 
 def expanded(name: str) -> list[str]:

@@ -48,12 +48,13 @@ def examined(
     gains, matrices = (
         gains_and_matrices(Deployment(definition, case, design.parameters)) if definition.spec.model else ({}, {})
     )
+    intervals = _intervals(tuning, front, design, earlier) if results.complete else None
     return _compared(results, scores).model_copy(
         update={
             "data": objective_bases(tuning, "final"),
             "basis": _basis(tuning),
-            "warnings": cautions(tuning, design, front.baseline, test),
-            "intervals": _intervals(tuning, front, design, earlier) if results.complete else None,
+            "warnings": cautions(tuning, design, front.baseline, test, intervals),
+            "intervals": intervals,
             "gains": gains,
             "matrices": matrices,
             "examined_by": version("paretune"),

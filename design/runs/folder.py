@@ -132,10 +132,16 @@ class Folder:
             for path in self.own_files():
                 if path not in (self.manifest, self.study):
                     path.unlink(missing_ok=True)
-        write_files({self.manifest: manifest.text()})
+        inputs = [self._seen_from_here(each) for each in definition.inputs]
+        write_files({self.manifest: manifest.model_copy(update={"inputs": inputs}).text()})
         parts = [part for recordings in definition.logs.values() for part in storage.by_split(recordings)]
         stored = {self._log(storage.digest(part)): storage.to_bytes(part) for part in parts}
         write_files({**stored, self.study: definition.text})
+
+    def _seen_from_here(self, path: Path) -> str:
+        with suppress(ValueError):  # on another drive
+            return Path(os.path.relpath(path.resolve(), self.path.resolve())).as_posix()
+        return str(path)
 
     def refuse_changes(self, definition: Definition, manifest: Manifest) -> None:
         earlier = self.read_manifest()
@@ -166,9 +172,11 @@ class Folder:
                 for position, path in enumerate(map(self._log, digests))
                 for recording in storage.from_bytes(path.read_bytes() if path.is_file() else b"", str(path), position)
             ]
-        return Definition(
-            with_curves(spec, manifest.tables), text, manifest.study, logs, extensions, manifest.seed, workers
-        )
+        spec = with_curves(spec, manifest.tables)
+        # A run that was moved, or is of format 1, does not say where its logs are. So the current folder is tried too.
+        named = (Path(log.file) for each in spec.scenarios for log in (*each.logs, *each.validation_logs))
+        inputs = [*(self.path / each for each in manifest.inputs), *named]
+        return Definition(spec, text, manifest.study, logs, extensions, manifest.seed, workers, inputs)
 
 
 def extension_names(extensions: Extensions) -> list[str]:

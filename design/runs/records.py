@@ -62,6 +62,8 @@ class Manifest(Stored):
     """The Python code that the study names."""
     analyses: list[str] = []
     """The names of the tables that this run has written to analyses/. No other file there is ever touched."""
+    inputs: list[str] = []
+    """The study file and its logs, as seen from the run folder, so that `--out` does not replace them."""
 
 
 class StoredAnalysis(BaseModel):

@@ -73,7 +73,9 @@ class RunResult:
                 f"the study uses Python code ({', '.join(self.lacking)}). Open the run with paretune.open_run."
             )
         front, design = self.results.located(self.decision.id)
-        return Deployment(self.definition, self.definition.case(front.filter, front.sweep), design.parameters)
+        deployment = Deployment(self.definition, self.definition.case(front.filter, front.sweep), design.parameters)
+        deployment.inputs += self.folder.own_files() if self.folder else []
+        return deployment
 
     @cached_property
     def summary(self) -> "Content":

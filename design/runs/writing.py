@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -37,6 +38,8 @@ def write_files(files: Mapping[Path, str | bytes]) -> None:
                     file.write(content.encode(errors="replace") if isinstance(content, str) else content)
                     file.flush()
                     os.fsync(file.fileno())
+                with suppress(OSError):
+                    shutil.copymode(path, partials[path])
         for path, partial in partials.items():
             with writing(path):
                 partial.replace(path)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from numbers import Integral
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...filters.errors import ErrorCollector, InputError, suggestion
@@ -36,6 +37,8 @@ class Definition:
     extensions: Extensions
     seed: int
     workers: int | None = None
+    inputs: Sequence[Path] = ()
+    """The files that it was read from, which no output may replace by accident."""
     _tunings: dict[Any, Tuning] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @cached_property

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 def load_file(source: str | Path, extensions: Extensions) -> Definition:
     path = study_path(source)
     text = study_text(path)
-    return load_tables(study_tables(text, str(source)), text, str(source), path.parent, {}, extensions)
+    return load_tables(study_tables(text, str(source)), text, str(source), path.parent, {}, extensions, path)
 
 
 def load_tables(
@@ -35,14 +35,20 @@ def load_tables(
     folder: Path,
     frames: Mapping[str, "pd.DataFrame"],
     extensions: Extensions,
+    file: Path | None = None,
 ) -> Definition:
     errors, dropped = ErrorCollector(), set[str]()
     with errors.gathering():
         spec, dropped = checked_study(tables, errors)
         mended = len(errors.found)
         spec = with_curves(spec, read_curves(spec, folder, frames, errors))
-        logs = read_logs(spec, folder, frames, errors)
-        definition = Definition(spec, text, name, logs, extensions, spec.search.seed)
+        inputs = [file.absolute()] if file else []
+        for table in spec.model.tables.values() if spec.model else ():
+            inputs += [(folder / table.file).absolute()] if table.file and table.file not in frames else []
+        logs = read_logs(spec, folder, frames, errors, inputs)
+        definition = Definition(
+            spec, text, name, logs, extensions, spec.search.seed, inputs=list(dict.fromkeys(inputs))
+        )
         _check_references(spec, errors)
         _check_tunings(definition, errors)
         # A key that was left out for being wrong is not missing too.

@@ -32,11 +32,14 @@ class LogReader:
     truth_names: Sequence[str]
     folder: Path
     frames: Mapping[str, "pd.DataFrame"]
+    opened: list[Path]
+    """It adds every file that it reads."""
 
     def read(self, origins: Mapping[str, Sequence[LogSpec]], key: str) -> list[Recording]:
         """From the entries of each file or folder by its name, which is empty for a single log. Names every bad one."""
         recordings, problems = [], []
         for origin, entries in origins.items():
+            self.opened.extend((self.folder / log.file).absolute() for log in entries if log.file not in self.frames)
             try:
                 found = self._read([self._told(log) for log in entries], key)
             except InputError as error:
@@ -73,14 +76,14 @@ def template_of(entries: Sequence[LogSpec]) -> str:
 
 
 def read_logs(
-    spec: StudySpec, folder: Path, frames: Mapping[str, "pd.DataFrame"], errors: ErrorCollector
+    spec: StudySpec, folder: Path, frames: Mapping[str, "pd.DataFrame"], errors: ErrorCollector, opened: list[Path]
 ) -> dict[str, list[Recording]]:
-    """By scenario; those that could not be read are left out."""
+    """By scenario; those that could not be read are left out. Their files are added to `opened`."""
     logs = {}
     for number, scenario in enumerate(spec.scenarios, 1):
         if scenario.kind == "log" and spec.model:
             with errors.gathering():
-                reader = LogReader(spec.model, scenario.truth_names(spec.model), folder, frames)
+                reader = LogReader(spec.model, scenario.truth_names(spec.model), folder, frames, opened)
                 read = _read_single if scenario.recordings is None else _read_many
                 recordings = read(scenario, key := f"scenarios[{number}]", reader)
                 if scenario.window:

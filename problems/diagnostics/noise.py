@@ -11,10 +11,16 @@ from ..symbolic.filter_setup import FilterSetup
 
 
 def noise_variances(setup: FilterSetup, values: Array) -> dict[str, float]:
-    """The diagonals of R and Q at the start of a run, by the words that name them."""
+    """The noise on each output and each state at the start of a run, by the words that name it.
+
+    A state's includes what reaches it through others, as the noise on a speed reaches the position.
+    """
     system = setup.linearized(values[None])
+    F, Q = system.F[0], system.Q[0]
+    for _ in range(len(F).bit_length()):
+        F, Q = F @ F, Q + F @ Q @ F.T
     sensors = zip(setup.context.model.outputs, np.diag(system.R[0]), strict=False)
-    states = zip(system.labels, np.diag(system.Q[0]), strict=False)
+    states = zip(system.labels, np.diag(Q), strict=False)
     return {f"measurement noise of {name}": float(each) for name, each in sensors} | {
         f"process noise of {name}": float(each) for name, each in states
     }

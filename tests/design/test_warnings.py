@@ -77,6 +77,15 @@ def test_a_bound_that_hides_the_best_value_is_to_be_widened():
     assert "r = 0.6 lies on its lower bound" in advice
 
 
+def test_a_state_needs_no_noise_of_its_own_if_another_drives_it():
+    position = np.cumsum(walk_log(r=0).y.rolling(2, min_periods=1).mean())
+    model = {"states": ["p", "v"], "A": [[1, 1], [0, 1]], "C": [1, 0]}
+    frame = pd.DataFrame({"y": position + np.random.default_rng(1).standard_normal(600)})
+    tables = walk(frame, parameters={"own": on_log_scale(1e-6)}, model=model, filter={"Q": ["own", "q"]})
+    run = Study(tables).run(quiet=True, workers=1)
+    assert run.parameters["own"] < 1e-3 and run.warnings == []
+
+
 def test_repeated_values_suggest_held_unless_the_sensor_is_only_coarse():
     def check(values, **column):
         tables = walk(pd.DataFrame({"y": values}))
