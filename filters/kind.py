@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from casadi import SX
 
@@ -12,6 +12,16 @@ from .steady.system import LinearSystem, Observer
 
 State: TypeAlias = Mapping[str, SX]
 Options: TypeAlias = Mapping[str, Any]
+
+
+class ModeResult(NamedTuple):
+    """What one mode of a multiple model filter makes of a sample."""
+
+    prior: SX
+    """Its probability before the measurement."""
+    posterior: SX
+    innovation: SX
+    innovation_covariance: SX
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,10 @@ class Step:
     """What the innovation added to the state."""
     extras: Mapping[str, SX] = field(default_factory=dict)
     """Further estimates, as column vectors; `apply` and the exported code give them too."""
+    modes: Mapping[str, ModeResult] = field(default_factory=dict)
+    """If the filter's prediction is a mixture. The likelihood and the gate then use its parts."""
+    cross_covariance: SX | None = None
+    """Of the estimate's error with that of the prediction `state["x"]`. With it, the filter can be smoothed."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +50,7 @@ class Key:
     """A key of the [filter] table that belongs to one kind."""
 
     doc: str
-    type: Literal["number", "matrix", "covariance", "states", "choice"] = "number"
+    type: Literal["number", "vector", "matrix", "covariance", "states", "choice"] = "number"
     default: Any = None
     """None leaves the option None."""
     required: bool = False
@@ -52,6 +66,8 @@ class Key:
 
     Without the key, its entries become parameters.
     """
+    values: Literal["any", "positive", "probabilities"] = "any"
+    """Probabilities add up to 1: those of a vector, or of each row of a matrix."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +111,9 @@ class Kind(Filter):
     linear_only: bool = False
     takes_quaternions: bool = False
     """It moves its state by `retract` and `difference` alone, so its covariance may be smaller than its state."""
+    takes_correlation: bool = False
+    """It allows for process noise that is correlated with the sensor noise."""
+    has_modes: bool = False
     steady: Callable[[LinearSystem], Observer] | None = None
     starts_steady: bool = False
     """Without a P0 it starts from its steady-state covariance, so that its gain is constant."""

@@ -7,7 +7,7 @@ from typing import Any
 import casadi as ca
 from casadi import SX
 
-from .algebra import linear_part, masked, masked_covariance, symmetric, wrapped
+from .algebra import linear_part, masked, masked_covariance, solve, symmetric, wrapped
 from .state_space import StateSpace
 
 
@@ -44,6 +44,12 @@ class Equations:
     """A state's row, and the least and greatest value of its estimate."""
     assumed: SX = field(default_factory=lambda: SX(0, 1))
     """The last rows of h are measurements that no sensor makes. For each, whether it holds at this sample."""
+    S: SX = field(default_factory=SX)
+    """The covariance of the model's own w with the v of its outputs. Empty if they are uncorrelated."""
+    interval: SX = field(default_factory=lambda: SX(1))
+    """The time to the next sample."""
+    modes: Mapping[str, "Equations"] = field(default_factory=dict)
+    """Of a multiple model filter. The other fields are then those of the first mode."""
 
     @property
     def own_space(self) -> StateSpace:
@@ -53,6 +59,14 @@ class Equations:
     @property
     def process_covariance(self) -> SX:
         return symmetric(self.G @ self.Q @ self.G.T)
+
+    @property
+    def cross_covariance(self) -> SX:
+        """Of G w with v. Sources of noise and rows of h that were added later have no part in it."""
+        S = SX(self.G.size2(), self.h.numel())
+        if self.S.numel():
+            S[: self.S.size1(), : self.S.size2()] = self.S
+        return self.G @ S
 
     def extended(self, labels: list[str], into_f: SX, into_h: SX, decay: SX, Q: SX, P0: SX) -> "Equations":
         """With further states s⁺ = decay·s + noise, which add into_f·s to f and into_h·s to h."""
@@ -105,6 +119,33 @@ class Model:
         """Which states are angles and quaternions."""
         return self._equations.space
 
+    @property
+    def interval(self) -> SX:
+        """The time to the next sample."""
+        return self._equations.interval
+
+    @property
+    def modes(self) -> dict[str, "Model"]:
+        """Of a multiple model filter, by name."""
+        return {name: self._of(equations) for name, equations in self._equations.modes.items()}
+
+    def decorrelated(self, y: SX) -> "Model":
+        """The same model, whose process noise is not correlated with the noise of the measurement y.
+
+        y shows its own noise, and so the part J (y − h) of the process noise, with J = S R⁻¹. That part moves into f.
+        """
+        equations = self._equations
+        if not equations.S.numel():
+            return self
+        S, residual = masked(equations.cross_covariance.T, self.present), self.residual(y, equations.h)
+        J = solve(masked_covariance(equations.R, self.present), S, singular=True).T
+        f, F = self.retract(equations.f, J @ residual), equations.F - J @ masked(equations.H, self.present)
+        Q = symmetric(equations.process_covariance - J @ S)
+        return self._of(replace(equations, f=f, F=F, G=SX.eye(F.size1()), Q=Q, S=SX()))
+
+    def _of(self, equations: Equations) -> "Model":
+        return Model(equations, self.options, self.present, self._substitute)
+
     def _at(self, expression: SX, x: SX) -> SX:
         return self._substitute(expression, self._equations.x, ca.densify(x))
 
@@ -135,6 +176,10 @@ class Model:
     def R(self, x: SX) -> SX:
         """The covariance of the measurement noise."""
         return masked_covariance(self._at(self._equations.R, x), self.present)
+
+    def S(self, x: SX) -> SX:
+        """The covariance of G w with the measurement noise."""
+        return masked(self._at(self._equations.cross_covariance, x).T, self.present).T
 
     def f_changes(self, x: SX, steps: SX) -> SX:
         """f(x + step) − f(x) for each column of `steps`. An angle may change by more than π."""

@@ -3,6 +3,7 @@
 from .kind import Kind
 from .kinds.extrapolator import EXTRAPOLATOR
 from .kinds.gain import GAIN
+from .kinds.imm import IMM
 from .kinds.kalman import EXTENDED, KALMAN
 from .kinds.mixed import MIXED
 from .kinds.pi_kalman import PI_KALMAN
@@ -23,5 +24,6 @@ KINDS: dict[str, Kind] = {
         UNKNOWN_INPUT,
         UNKNOWN_INPUT_PI,
         EXTRAPOLATOR,
+        IMM,
     )
 }

@@ -2,6 +2,7 @@
 
 CHANNELS = 64
 """States, inputs or outputs of a model, each."""
+MODES = 16
 PARAMETERS = 1_000
 EXPRESSION_LENGTH = 10_000
 EXPRESSION_DEPTH = 200

@@ -22,7 +22,8 @@ def step(state: State, model: Model, y: SX) -> Step:
     seen = Innovation.of(model, state["x"], state["P"], y)
     K = masked(model.options["K"].T, model.present).T
     M, correction = model.F(seen.x) - K @ seen.H, K @ seen.residual
-    P = symmetric(M @ seen.P @ M.T + K @ seen.R @ K.T + model.Q(seen.x))
+    shared = K @ model.S(seen.x).T
+    P = symmetric(M @ seen.P @ M.T + K @ seen.R @ K.T + model.Q(seen.x) - shared - shared.T)
     x = model.bounded(model.retract(model.f(seen.x), correction))
     return Step({"x": x, "P": P}, seen.x, seen.P, seen.residual, seen.S, correction)
 
@@ -57,4 +58,5 @@ GAIN = Kind(
         )
     },
     steady=steady,
+    takes_correlation=True,
 )

@@ -21,7 +21,8 @@ def step(state: State, model: Model, y: SX) -> Step:
     # Where the margin is not positive definite the filter does not exist, and NaN marks the run.
     exists = ca.mmin(ldl(margin)[1]) > 0
     inflated = symmetric(P + LP.T @ solve(margin, LP) * ca.if_else(exists, 1, math.nan))
-    return replace(predict_in_one_step(model, Innovation.of(model, state["x"], inflated, y)), covariance=P)
+    seen = Innovation.of(model, state["x"], inflated, y)
+    return replace(predict_in_one_step(model.decorrelated(y), seen), covariance=P)
 
 
 MIXED = Kind(
@@ -32,6 +33,7 @@ MIXED = Kind(
         "states": Key("The states whose worst-case error θ bounds (L). Default: all.", "states"),
     },
     linear_only=True,
+    takes_correlation=True,
     steady=mixed_observer,
     starts_steady=True,
     ceiling=Ceiling("theta", "θ_max", largest_theta, lambda theta: theta**-2, "1/θ²"),

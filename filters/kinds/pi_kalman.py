@@ -47,4 +47,4 @@ def step(state: State, model: Model, y: SX) -> Step:
     return reporting_disturbance(kalman.step(state, model, y), model)
 
 
-PI_KALMAN = Kind("pi_kalman", step, keys=KEYS, prepare=with_disturbance, steady=kalman_observer)
+PI_KALMAN = Kind("pi_kalman", step, keys=KEYS, prepare=with_disturbance, steady=kalman_observer, takes_correlation=True)

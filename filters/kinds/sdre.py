@@ -22,7 +22,7 @@ def step(state: State, model: Model, y: SX) -> Step:
     """L = A P Cᵀ S⁻¹; x̂⁺ = A x̂ + B u + L ν; P⁺ = A P Aᵀ − L S Lᵀ + Q."""
     if model.options["form"] == "two_step":
         return kalman.step(state, model, y)
-    return predict_in_one_step(model, Innovation.of(model, state["x"], state["P"], y))
+    return predict_in_one_step(model.decorrelated(y), Innovation.of(model, state["x"], state["P"], y))
 
 
 SDRE = Kind(
@@ -48,4 +48,5 @@ SDRE = Kind(
     prepare=with_factors,
     steady=kalman_observer,
     factored=True,
+    takes_correlation=True,
 )

@@ -26,7 +26,7 @@ def step(state: State, model: Model, y: SX) -> Step:
     weighted = solve(seen.S, M).T
     # An input that the channels present cannot see is left to the Kalman gain for this sample.
     to_input = solve(symmetric(weighted @ M), weighted, singular=True)
-    result = update_then_predict(model, seen, K + (Bd - K @ M) @ to_input)
+    result = update_then_predict(model.decorrelated(y), seen, K + (Bd - K @ M) @ to_input)
     following = {**result.state, "Bd": model.Bd(result.estimate)}
     return replace(result, state=following, extras={"input": to_input @ seen.residual})
 
@@ -35,7 +35,9 @@ def step_with_disturbance(state: State, model: Model, y: SX) -> Step:
     return pi_kalman.reporting_disturbance(step(state, model, y), model)
 
 
-UNKNOWN_INPUT = Kind("unknown_input", step, start, steady=decoupled_observer, diagnose=diagnose_decoupling)
+UNKNOWN_INPUT = Kind(
+    "unknown_input", step, start, steady=decoupled_observer, diagnose=diagnose_decoupling, takes_correlation=True
+)
 UNKNOWN_INPUT_PI = replace(
     UNKNOWN_INPUT,
     name="unknown_input_pi",

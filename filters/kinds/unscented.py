@@ -72,9 +72,10 @@ def step(state: State, model: Model, y: SX) -> Step:
     P = symmetric(points.covariance(points.steps - K @ dy) + K @ R @ K.T)
 
     points = _SigmaPoints.of(model, P)
+    model = model.decorrelated(y)
     df = model.f_changes(x, points.steps)
     following = {"x": model.retract(model.f(x), points.shift(df)), "P": symmetric(points.covariance(df) + model.Q(x))}
-    return Step(following, x, P, residual, S, K @ residual)
+    return Step(following, x, P, residual, S, K @ residual, cross_covariance=points.weight * (points.steps @ df.T))
 
 
 UNSCENTED = Kind(
@@ -87,4 +88,5 @@ UNSCENTED = Kind(
     },
     steady=kalman_observer,
     takes_quaternions=True,
+    takes_correlation=True,
 )

@@ -8,7 +8,7 @@ from ..arrays import Array
 from .batched import block, finite, stacked
 from .detectability import diagnose_detectability
 from .riccati import filter_gain, kalman_covariance
-from .system import LinearSystem, Observer
+from .system import LinearSystem, Observer, decorrelating
 
 
 def _rank(M: Array) -> int:
@@ -24,6 +24,7 @@ def _split(system: LinearSystem) -> tuple[Array, Array]:
     return system.Bd @ np.linalg.pinv(M), np.linalg.svd(M)[0][..., reached:].mT
 
 
+@decorrelating
 def decoupled_observer(system: LinearSystem) -> Observer:
     """Every gain with L H Bd = Bd is Γ + Λ N, and the best Λ is a Kalman gain.
 

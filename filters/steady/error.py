@@ -35,6 +35,9 @@ class ErrorDynamics:
         from_process = np.vstack([same, np.eye(len(kept))[kept]])
         from_sensor = np.pad(K, ((0, 0), (0, kept.sum()), (0, 0)))
         W = from_process @ world.Q @ from_process.T + from_sensor @ world.R @ from_sensor.mT
+        if world.S is not None:
+            shared = from_process @ world.S @ from_sensor.mT
+            W = W - shared - shared.mT
         return cls(*stacked(A, W))
 
     @cached_property

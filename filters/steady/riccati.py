@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from .batched import finite, relative, settled, solve, stacked, symmetrized
 from .lyapunov import DOUBLINGS, solve_lyapunov
-from .system import STABLE_BELOW, LinearSystem, Observer, spectral_radius
+from .system import STABLE_BELOW, LinearSystem, Observer, decorrelating, spectral_radius
 
 _RESIDUAL = 1e-7
 _RESIDUAL_AT_WORST = 1e-5
@@ -90,6 +90,7 @@ def kalman_covariance(F: Array, H: Array, Q: Array, R: Array) -> Array:
     return P
 
 
+@decorrelating
 def kalman_observer(system: LinearSystem) -> Observer:
     P = kalman_covariance(system.F, system.H, system.Q, system.R)
     gain = filter_gain(P, system.H, system.R)

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from .batched import block, hermitian_eigenvalues, semidefinite, solve
 from .riccati import filter_gain, kalman_covariance, solve_riccati
-from .system import LinearSystem, Observer, spectral_radius
+from .system import LinearSystem, Observer, decorrelating, spectral_radius
 
 _PARTS, _ROUNDS = 16, 8
 
@@ -42,6 +42,7 @@ def _remembered(*matrices: tuple[tuple[int, ...], bytes]) -> Array:
     return kalman_covariance(*(np.frombuffer(data).reshape(shape) for shape, data in matrices))
 
 
+@decorrelating
 def mixed_observer(system: LinearSystem) -> Observer:
     """P solves the Riccati equation with outputs [H; θL] and weight diag(R, −I)."""
     return _observer(system, _kalman(system))
@@ -52,6 +53,7 @@ def largest_theta(system: LinearSystem) -> Array:
 
     It is bisection with many cuts at a time, which a batch solves almost as fast as one.
     """
+    system = system.decorrelated()[0]
     kalman, L = _kalman(system), _selection(system)
     # P grows with θ, so the Kalman filter's P bounds θ from above.
     high = hermitian_eigenvalues(L @ kalman @ L.mT)[0, -1] ** -0.5

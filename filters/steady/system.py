@@ -1,12 +1,13 @@
 """A linear time-invariant system and its steady-state observer, for many designs at once."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import wraps
 
 import numpy as np
 
 from ..arrays import Array
-from .batched import eigenvalues, stacked
+from .batched import deviations, eigenvalues, relative, stacked, symmetrized
 from .lyapunov import solve_lyapunov
 
 STABLE_BELOW = 1 - 1e-11
@@ -26,6 +27,17 @@ class LinearSystem:
     labels: tuple[str, ...]
     own: int
     options: Mapping[str, Array]
+    S: Array | None = None
+    """The covariance of w with v, if they are correlated."""
+
+    def decorrelated(self) -> tuple["LinearSystem", Array | float]:
+        """The system with the part J v of w moved into its dynamics, and J = S R⁻¹."""
+        if self.S is None:
+            return self, 0.0
+        unit = deviations(self.R)
+        inverse = np.linalg.pinv(np.nan_to_num(relative(self.R, self.R), posinf=0, neginf=0), hermitian=True)
+        J = self.S @ (inverse / unit[:, :, None] / unit[:, None, :])
+        return replace(self, F=self.F - J @ self.H, Q=symmetrized(self.Q - J @ self.S.mT), S=None), J
 
 
 @dataclass(frozen=True)
@@ -48,9 +60,22 @@ class Observer:
     @classmethod
     def with_gain(cls, system: LinearSystem, K: Array, filter_gain: Array | None = None) -> "Observer":
         closed = system.F - K @ system.H
-        P = solve_lyapunov(closed, system.Q + K @ system.R @ K.mT)
+        noise = system.Q + K @ system.R @ K.mT
+        P = solve_lyapunov(closed, noise if system.S is None else noise - K @ system.S.mT - system.S @ K.mT)
         K, closed, P = stacked(K, closed, P)
         return cls(K, P, spectral_radius(closed), filter_gain)
+
+
+def decorrelating(solver: Callable[[LinearSystem], Observer]) -> Callable[[LinearSystem], Observer]:
+    """Lets a solver for uncorrelated noise take any system."""
+
+    @wraps(solver)
+    def solved(system: LinearSystem) -> Observer:
+        plain, J = system.decorrelated()
+        observer = solver(plain)
+        return replace(observer, K=observer.K + J)
+
+    return solved
 
 
 def spectral_radius(A: Array) -> Array:

@@ -13,6 +13,7 @@ from ..compiler.recursion import column
 from ..metrics.sample import Sample
 from ..scenarios.source import Traced
 from ..symbolic.calculus import jacobian, numerical, replaced
+from ..symbolic.context import Context
 from ..symbolic.graph import FilterGraph
 
 _SURVEYED = 300
@@ -27,10 +28,14 @@ def _path(sample: Sample) -> dict[str, SX]:
 
 def too_few_substeps(graph: FilterGraph, values: Array, traced: Traced) -> str | None:
     """A sentence on too few substeps, or None. `values` is one design."""
-    context, substeps = graph.setup.context, graph.setup.dynamics.substeps
-    if substeps is None:
-        return None
-    path = traced(graph, _path)
+    setup = graph.setup
+    models = zip(setup.all_dynamics, setup.equations.modes.values() or [setup.equations], strict=True)
+    integrated = [(equations.written_f, each.substeps) for each, equations in models if each.substeps]
+    path = traced(graph, _path) if integrated else {}
+    return next(filter(None, (_fault(setup.context, *each, values, path) for each in integrated)), None)
+
+
+def _fault(context: Context, f: SX, substeps: int, values: Array, path: dict[str, Array]) -> str | None:
     diverged = bool(path["diverged"][-1])
     length = max(1, path["diverged"].argmax()) if diverged else len(path["t"]) - 1
     if not 0 < length < len(path["t"]):
@@ -38,7 +43,7 @@ def too_few_substeps(graph: FilterGraph, values: Array, traced: Traced) -> str |
     rows = np.unique(np.linspace(0, length - 1, _SURVEYED).astype(int))
     intervals = np.diff(path["t"][:, 0])[rows]
     pieces = intervals / np.maximum(1, np.ceil(intervals / context.pieces.longest))
-    poles = _poles(graph, np.hstack([np.tile(values, (len(rows), 1)), *(path[name][rows] for name in "xut")]))
+    poles = _poles(context, f, np.hstack([np.tile(values, (len(rows), 1)), *(path[name][rows] for name in "xut")]))
     missed = runge_kutta_error(poles, pieces, substeps)
     wrong = np.flatnonzero(missed > (_UNSTABLE if diverged else _INACCURATE))
     if len(wrong) <= (0 if diverged else _OFTEN * len(rows)):
@@ -58,10 +63,9 @@ def too_few_substeps(graph: FilterGraph, values: Array, traced: Traced) -> str |
     )
 
 
-def _poles(graph: FilterGraph, points: Array) -> Array:
+def _poles(context: Context, f: SX, points: Array) -> Array:
     """At rows of (design, state, inputs, time)."""
-    context = graph.setup.context
-    A = context.memory.at_start(jacobian(graph.setup.equations.written_f, context.x))
+    A = context.memory.at_start(jacobian(f, context.x))
     A = replaced(
         replaced(A, column(context.dt_last, context.dt_next), context.dt),
         column(context.first, context.y, context.present),

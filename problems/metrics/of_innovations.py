@@ -1,6 +1,8 @@
 """Metrics that need no truth."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from functools import reduce
 from operator import mul
 
@@ -10,6 +12,7 @@ from casadi import SX
 
 from ...filters.algebra import forward, ldl
 from ...filters.arrays import Array
+from ...filters.mixture import log_of_sum
 from .metric import Finish, ratio, root_mean_square
 from .sample import Sample
 from .tally import Tally, Totals
@@ -32,9 +35,22 @@ def squared_normalised_innovation(sample: Sample, rows: list[int]) -> SX:
     return ca.sum1(_whitened(sample, rows)[0])
 
 
+def _of_mixture(sample: Sample, cost: Callable[[Sample], SX]) -> SX:
+    """−log of the likelihood of the modes together, from −log of the likelihood of one."""
+    if not sample.modes:
+        return cost(sample)
+    logs = (
+        ca.log(probability) - cost(replace(sample, innovation=innovation, innovation_covariance=S))
+        for probability, innovation, S in sample.modes
+    )
+    return -log_of_sum(ca.vertcat(*logs))
+
+
 def _likelihood(sample: Sample, rows: list[int], tally: Tally) -> tuple[Finish, int]:
     # Apart, so that a linear filter's logarithms are taken once for all runs.
     squares, log_det = _whitened(sample, rows)
+    if sample.modes:
+        squares, log_det = 2 * _of_mixture(sample, lambda mode: ca.sum1(ca.vertcat(*_whitened(mode, rows))) / 2), SX(0)
     size, spread, count = (tally.total(each) for each in (ca.sum1(squares), log_det, ca.sum1(sample.present[rows])))
     return lambda totals: (totals[size] + totals[spread] + math.log(math.tau) * totals[count]) / 2, count
 
@@ -50,10 +66,12 @@ def mean_nll(sample: Sample, rows: list[int], tally: Tally) -> Finish:
 
 
 def robust_nll(sample: Sample, rows: list[int], tally: Tally) -> Finish:
-    squares, log_det = _whitened(sample, rows)
+    def cost(mode: Sample) -> SX:
+        squares, log_det = _whitened(mode, rows)
+        return log_det / 2 + (_TAILS + 1) / 2 * ca.sum1(ca.log1p(squares / _TAILS))
+
     constant = math.lgamma(_TAILS / 2) - math.lgamma((_TAILS + 1) / 2) + math.log(_TAILS * math.pi) / 2
-    tails = (_TAILS + 1) / 2 * ca.sum1(ca.log1p(squares / _TAILS))
-    total = tally.total(log_det / 2 + tails + constant * ca.sum1(sample.present[rows]))
+    total = tally.total(_of_mixture(sample, cost) + constant * ca.sum1(sample.present[rows]))
     return lambda totals: totals[total] / totals.survived
 
 

@@ -40,3 +40,5 @@ class Sample:
     """1 for each output that was measured, but that an outage keeps from the filter."""
     space: StateSpace = field(default_factory=lambda: StateSpace(()))
     """Which states are angles and quaternions. A true quaternion has the sign that is nearer to its estimate."""
+    modes: tuple[tuple[SX, SX, SX], ...] = ()
+    """Of a multiple model filter: each mode's probability before the measurement, innovation, and its covariance."""

@@ -118,7 +118,7 @@ class Simulation(SampledScenario):
         if not counted:
             raise InputError(
                 f"{self.world.key}: the plant blows up in every run, which no filter can mend. If it is unstable, "
-                "give the scenario `feedback` or fewer `steps`; otherwise check f, dt and x0."
+                "give the scenario `feedback` or fewer `steps`; otherwise check f, dt, substeps and x0."
             )
         if counted < runs:
             lost = f"{runs - counted:,} of {runs:,} {data} runs"

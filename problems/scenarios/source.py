@@ -20,6 +20,7 @@ from ..symbolic.pieces import Handover
 from .prediction import predicted_ahead, with_outages
 from .repeats import Repeating, Repeats
 from .scoring import Scoring
+from .smoothing import SmoothingTracer, check_can_smooth
 from .tracer import Tracer
 
 Probe = Callable[[Sample], Mapping[str, SX]]
@@ -50,6 +51,11 @@ class Source:
     usual: tuple[tuple[float, ...], ...] = ()
     scored: SX = field(default_factory=lambda: SX(1))
     """0 at a sample that `score_when` leaves out."""
+
+
+def _modes(mixture: SX, size: int) -> tuple[tuple[SX, SX, SX], ...]:
+    parts = (ca.vertsplit(mixture[:, mode], [0, 1, 1 + size, mixture.size1()]) for mode in range(mixture.size2()))
+    return tuple((weight, innovation, ca.reshape(S, size, size)) for weight, innovation, S in parts)
 
 
 class Assembly:
@@ -88,6 +94,7 @@ class Assembly:
             estimated_output=outputs.estimated_output,
             withheld=self._withheld,
             space=space,
+            modes=_modes(outputs.mixture, len(model.outputs)),
         )
         limit = SX(_FINITE)
         if scoring.diverged_above is not None:
@@ -140,6 +147,11 @@ class Assembly:
             program_for, [(self._failed_at, self._fails)], traced=column(*probed.values(), self._fails)
         )
         return Tracer(program, {name: each.numel() for name, each in probed.items()})
+
+    def smoothing_tracer(self, probe: Probe) -> Tracer:
+        check_can_smooth(self._graph)
+        forward = self.tracer(lambda sample: {"for smoother": self._outputs.for_smoother, **probe(sample)})
+        return SmoothingTracer.of(self._graph, forward)
 
     def _program(
         self, compiled: Callable[[Recursion], Program], counters: list[tuple[SX, SX]], **further: Any

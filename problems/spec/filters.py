@@ -56,6 +56,8 @@ def named_filters(spec: TuningSpec, kinds: Mapping[str, Kind], errors: ErrorColl
         else:
             usable = (*FilterSpec.model_fields, *kinds[kind.value].keys)
             entries = {key: entry for key, entry in settings.entries.items() if key in usable}
+            if not kinds[kind.value].has_modes:
+                entries.pop("modes", None)
             found.append(NamedFilter((name or kind).value, kinds[kind.value], Settings(own.table, entries)))
             _check_keys(own, [kinds[kind.value]], errors)
     if tables and len(found) == len(tables):
@@ -67,6 +69,8 @@ def named_filters(spec: TuningSpec, kinds: Mapping[str, Kind], errors: ErrorColl
 def _check_keys(settings: Settings, kinds: list[Kind], errors: ErrorCollector) -> None:
     known = [*FilterSpec.model_fields, *(key for kind in kinds for key in kind.keys)]
     names = " or ".join(dict.fromkeys(kind.name for kind in kinds))
+    if "modes" in settings.entries and not any(kind.has_modes for kind in kinds):
+        errors.add(f'{settings.entries["modes"].key}: the {names} filter has no modes. Use kind = "imm".')
     for key, entry in settings.entries.items():
         if key not in known:
             errors.add(f"{entry.key}: unknown key for the {names} filter. {suggestion(key, known)}")

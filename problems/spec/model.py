@@ -132,12 +132,29 @@ class NoiseSpec(Table):
     """In place of Q: the spectral density of continuous process noise."""
     R: Matrix | None = None
     """The covariance of the measurement noise v."""
+    S: Matrix | None = None
+    """The covariance of w with the v of the same sample: a row for each row of Q, a column for each output."""
     color: Matrix | None = None
     """ζ or Ψ in v⁺ = Ψ v + ε. R is then the covariance of ε."""
     input_noise: InputNoise | None = None
     """The variance of each input's noise, by name or as a covariance of all. ∂f/∂u carries it into Q."""
     process_color: Matrix | None = None
     """The same for w. Q is then the covariance of what drives it."""
+
+
+class ModeSpec(Table):
+    """One mode of the imm filter. What it leaves out is taken from `[filter]`."""
+
+    Q: Covariance | None = None
+    """The process noise per step."""
+    Qc: Covariance | None = None
+    """In place of Q: its spectral density."""
+    R: Covariance | None = None
+    """The measurement noise."""
+    input_noise: InputNoise | None = None
+    """The noise of the inputs."""
+    constants: dict[Name, Value] = {}
+    """Other values for constants, such as a turn rate. They may use parameters."""
 
 
 class FilterSpec(NoiseSpec):
@@ -161,3 +178,5 @@ class FilterSpec(NoiseSpec):
     """The covariance of that guess. Default: I."""
     gate: Value | None = None
     """Ignore a measurement that lies more than this many standard deviations from its prediction."""
+    modes: Annotated[dict[Name, ModeSpec], Field(min_length=2, max_length=limits.MODES)] | None = None
+    """For `imm`: its modes, by name."""

@@ -44,4 +44,11 @@ COVARIANCE = Rule(
 DECAYING = Rule(lambda M: spectral_radius(M) < 1, "the noise would not decay. Keep ζ, or Ψ's eigenvalues, below 1.")
 POSITIVE = Rule(_each(lambda M: (M > 0) & np.isfinite(M)), "not above 0. Make it a positive number.")
 IN_ORDER = Rule(_each(lambda M: M > 0), "the first value is not below the second. Write them as [least, greatest].")
+PROBABILITIES = Rule(
+    lambda M: np.asarray((M >= 0).all(axis=(1, 2)) & (np.abs(M.sum(axis=2) - 1) < 1e-6).all(axis=1)),
+    "not probabilities. None may be negative, and those of a list, or of each row, must add up to 1.",
+)
+JOINT_COVARIANCE = Rule(
+    _is_covariance, "too large for Q and R: a correlation of w with v would pass ±1. Lower S, or raise Q or R."
+)
 SHARE = Rule(_each(lambda M: (M >= 0) & (M <= 1)), "not a share. Make it a number from 0 to 1.")

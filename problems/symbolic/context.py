@@ -1,5 +1,6 @@
 """What the names in a study stand for, for one side (the world or the filter) of one scenario."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -79,6 +80,13 @@ class Context:
             self.dt = SX(stamps.typical)
         self.interval = self.dt_next if stamps else self.dt
         self._make_readers()
+
+    def with_values(self, values: Mapping[str, SX]) -> "Context":
+        """With other values for some constants, and the same state, inputs and clock."""
+        other = copy.copy(self)
+        other.values = self.values | dict(values)
+        other._make_readers()
+        return other
 
     @property
     def error_labels(self) -> list[str]:

@@ -48,7 +48,10 @@ def free_covariance(
 
 
 def _stem(key: str) -> str:
-    return key.rpartition(".")[2]
+    """Q for filter.Q, and turn_Q for filter.modes.turn.Q."""
+    table, _, name = key.rpartition(".")
+    _, is_of_mode, mode = table.partition(".modes.")
+    return f"{mode}_{name}" if is_of_mode else name
 
 
 def _magnitude(spec: TunedCovariance, key: str, label: str, baseline: float | None) -> Parameter:

@@ -13,7 +13,7 @@ from ..compiler.recursion import picked
 from ..spec.filters import Entry, Settings
 from ..spec.names import check_known
 from .calculus import jacobian
-from .conditions import DECAYING
+from .conditions import DECAYING, JOINT_COVARIANCE
 from .context import Context
 from .delays import delayed
 from .discretization import Discretization
@@ -59,6 +59,7 @@ class Dynamics:
         self._input_noise = self._read_input_noise(noise)
         self.Q = self._noise(noise, "Qc" if self.is_density else "Q", sources, per, over_interval=True)
         self.R = self._noise(noise, "R", model.outputs, "output", over_interval=self.colors.sensor is not None)
+        self.S = self._correlation(noise, per)
 
     def _function(self, name: str, of_x: str, of_u: str, rows: list[str], per: str) -> SX:
         context, model = self.context, self.context.model
@@ -117,6 +118,28 @@ class Dynamics:
         reader = context.of_state_over_interval if over_interval else context.of_state_at_sample
         return context.covariance(reader, noise.entries[name], labels, per)
 
+    def _correlation(self, noise: Settings, per: str) -> SX:
+        """Empty if there is none."""
+        value, key = noise.entries.get("S", Entry(0, "S"))
+        if value == 0:
+            return SX()
+        context, rows, columns = self.context, self.Q.size1(), self.R.size1()
+        reader = context.of_state_over_interval
+        if rows == columns:
+            S = reader.square(value, key, rows, "output")
+        else:
+            S = reader.matrix(value, key, rows, columns, f"a row for each {per}, a column for each output")
+        if S.is_zero():
+            return SX()
+        ignoring = "" if noise.table == "noise" else f", or set S = 0 in {noise.table}"
+        if self.is_density:
+            context.errors.add(f"{key}: it is a covariance per step, so it needs Q in place of Qc. Give Q{ignoring}.")
+        elif self.colors.sensor is not None or self.colors.process is not None:
+            context.errors.add(f"{key}: it needs white noise. Model the coloured noise as further states{ignoring}.")
+        else:
+            context.require(ca.blockcat(self.Q, S, S.T, self.R), JOINT_COVARIANCE, key)
+        return S
+
     def _with_input_noise(self, G: SX, Q: SX, to_tangent: SX, discrete: Discretization) -> tuple[SX, SX]:
         """Each noisy input is one more source of process noise."""
         noise = ca.sparsify(self._input_noise)
@@ -163,4 +186,6 @@ class Dynamics:
             output_angles=tuple(name in model.angles for name in model.outputs),
             written_f=self.f,
             over_interval=discrete.transition,
+            S=self.S,
+            interval=context.interval,
         )

@@ -1,5 +1,6 @@
 """What one filter believes in one scenario."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -17,6 +18,7 @@ from .context import Context
 from .dynamics import Dynamics
 from .linear import Linearized
 from .memory import Carried
+from .modes import read_modes
 from .options import free_matrix, read_options
 from .pieces import Handover
 
@@ -25,27 +27,28 @@ class FilterSetup:
     def __init__(self, named: NamedFilter, context: Context) -> None:
         self.kind, self.context, self.table = named.kind, context, named.settings.table
         model, entries = context.model, named.settings.entries
-        self.dynamics = dynamics = Dynamics(context, named.settings)
+        modes = read_modes(named, context)
+        self.all_dynamics = list(modes.values()) or [Dynamics(context, named.settings)]
+        self.dynamics = dynamics = self.all_dynamics[0]
         guess = entries.get("x0", Entry(0 if model.x0 is None else model.x0, "model.x0"))
         x0 = context.initial.vector(*guess, len(model.states), "state", broadcast=True)
         P0 = context.covariance(
             context.initial, entries.get("P0", Entry(1, "P0")), context.error_labels, context.per_error
         )
         bounds, assumed = self._read_bounds(), read_assumed(context)
-        self._check_kind()
+        self._check_kind(entries)
         self.starts_steady = self.kind.starts_steady and "P0" not in entries
         self.gate = context.at_sample.number(*entries["gate"], POSITIVE) if "gate" in entries else None
         colors = [color for color in (dynamics.colors.sensor, dynamics.colors.process) if color is not None]
-        options = read_options(named, context, len(model.states) + sum(color.size1() for color in colors))
+        options = read_options(named, context, len(model.states) + sum(color.size1() for color in colors), len(modes))
         context.errors.raise_any()
 
         self.options = {name: self._told(value) if isinstance(value, SX) else value for name, value in options.items()}
-        white = dynamics.equations(x0, P0)
-        told = ("f", "h", "F", "H", "G", "Q", "R", "Bd", "written_f", "x0", "P0")
-        white = replace(white, bounds=bounds, **{name: self._told(getattr(white, name)) for name in told})
         assumed = Assumed(*map(self._told, assumed))
-        self._check_linearity(assumed.added_to(white))
-        self.equations = assumed.added_to(dynamics.colors.added_to(self.kind.prepare(white, self.options)))
+        each = [
+            self._believed(one, replace(one.equations(x0, P0), bounds=bounds), assumed) for one in self.all_dynamics
+        ]
+        self.equations = replace(each[0], modes=dict(zip(modes, each, strict=False)))
         context.pieces.carried = Handover(*map(self._told, context.pieces.carried))
         self._free_missing_matrices()
 
@@ -62,6 +65,12 @@ class FilterSetup:
     def memory_behind(self, *expressions: SX) -> Carried:
         return Carried(*map(self._told, self.context.memory.behind(*expressions)))
 
+    def _believed(self, dynamics: Dynamics, white: Equations, assumed: Assumed) -> Equations:
+        told = ("f", "h", "F", "H", "G", "Q", "R", "S", "Bd", "written_f", "x0", "P0")
+        white = replace(white, **{name: self._told(getattr(white, name)) for name in told})
+        self._check_linearity(assumed.added_to(white))
+        return assumed.added_to(dynamics.colors.added_to(self.kind.prepare(white, self.options)))
+
     def _read_bounds(self) -> tuple[tuple[int, SX, SX], ...]:
         context, bounds = self.context, []
         for row, name in enumerate(context.model.states):
@@ -72,12 +81,17 @@ class FilterSetup:
                 bounds.append((row, low, high))
         return tuple(bounds)
 
-    def _check_kind(self) -> None:
+    def _check_kind(self, entries: Mapping[str, Entry]) -> None:
         model, kind = self.context.model, self.kind
         if model.quaternions and not kind.takes_quaternions:
             self.context.errors.add(
                 f"{self.table}.kind: the {kind.name} filter cannot estimate a quaternion. "
-                'Use "extended" or "unscented".'
+                'Use "extended", "unscented" or "imm".'
+            )
+        if self.dynamics.S.numel() and not kind.takes_correlation:
+            self.context.errors.add(
+                f"{entries['S'].key}: the {kind.name} filter cannot allow for correlated noise. Use another filter, "
+                f"or set S = 0 in {self.table} to ignore the correlation."
             )
         if model.assumed and not kind.factored and any("outputs" in key.shape for key in kind.keys.values()):
             self.context.errors.add(

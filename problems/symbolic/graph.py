@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from functools import reduce
 from typing import NamedTuple
 
 import casadi as ca
@@ -12,8 +13,9 @@ from casadi import SX
 from ...filters.algebra import depends, symmetric
 from ...filters.arrays import Array
 from ...filters.errors import InputError
-from ...filters.kind import State, Step
+from ...filters.kind import ModeResult, State, Step
 from ...filters.model import Model
+from ...filters.smoother import packed_for_smoother
 from ..compiler.recursion import column
 from .calculus import replaced
 from .filter_setup import FilterSetup
@@ -54,6 +56,10 @@ class StepOutputs(NamedTuple):
     estimated_output: SX
     present: SX
     """The measurements that count: those of the feed, unless their variance says to ignore them."""
+    mixture: SX
+    """For each mode, if the filter has any, a column: its probability, innovation and innovation covariance."""
+    for_smoother: SX
+    """Estimate and prediction, and their covariances, as `filters.smoother` packs them. Empty if it cannot be used."""
     handover: SX
     """For the next piece of a long interval. The other outputs hold only at its last piece."""
 
@@ -108,6 +114,12 @@ class FilterGraph:
         estimate, errors = complete.bounded(taken.estimate), space.tangent_dim
         covariance, to_states = taken.covariance[:errors, :errors], space.from_tangent(estimate[:own])
         self.extras = [f"{name}_{i + 1}" for name, part in taken.extras.items() for i in range(part.numel())]
+        self.extras += [f"probability_{name}" for name in taken.modes]
+        self.can_smooth = taken.cross_covariance is not None
+        parts = [
+            column(each.prior, each.innovation[:m, :], each.innovation_covariance[:m, :m])
+            for each in ungated.modes.values()
+        ]
         outputs = StepOutputs(
             _packed(taken.state, mirrored),
             estimate[:own],
@@ -116,9 +128,11 @@ class FilterGraph:
             ungated.innovation_covariance[:m, :m],
             to_states @ ungated.correction[:errors],
             rejected,
-            column(*taken.extras.values()),
+            column(*taken.extras.values(), *(mode.posterior for mode in taken.modes.values())),
             complete.h(estimate)[:m, :],
             usable,
+            ca.horzcat(SX(1 + m + m * m, 0), *parts),
+            packed_for_smoother(taken),
             column(),
         )
         self.handover, handed_over = self._trajectories.needed_by(column(*outputs))
@@ -178,7 +192,10 @@ class FilterGraph:
         ungated = self._checked(state, present)
         if gate is None:
             return ungated, ungated, SX.zeros(present.numel())
-        rejected = (ungated.innovation**2 > gate**2 * ca.diag(ungated.innovation_covariance))[: present.numel(), :]
+        # What any mode can explain passes: the start of a manoeuvre is unlikely in the mixture as a whole.
+        views: list[Step | ModeResult] = [*ungated.modes.values()] or [ungated]
+        far = (each.innovation**2 > gate**2 * ca.diag(each.innovation_covariance) for each in views)
+        rejected = reduce(ca.logic_and, far)[: present.numel(), :]
         return ungated, self._checked(state, ca.logic_and(present, ca.logic_not(rejected))), rejected
 
     def _checked(self, state: State, present: SX) -> Step:
@@ -194,6 +211,12 @@ class FilterGraph:
         shapes |= {"innovation": (m, 1), "innovation_covariance": (m, m)}
         found = {name: (getattr(step, name), shape) for name, shape in shapes.items()}
         found |= {f"state[{key!r}]": (step.state[key], value.shape) for key, value in state.items()}
+        if step.cross_covariance is not None:
+            found["cross_covariance"] = (step.cross_covariance, (n, n))
+            found |= {
+                'state["x"]': (step.state.get("x"), shapes["estimate"]),
+                'state["P"]': (step.state.get("P"), (n, n)),
+            }
         for name, (value, shape) in found.items():
             if not isinstance(value, SX) or value.shape != shape:
                 described = value.shape if isinstance(value, SX) else type(value).__name__

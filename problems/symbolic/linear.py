@@ -22,7 +22,7 @@ def is_linear_and_constant(equations: Equations, context: Context) -> bool:
     ):
         return False
     varying = column(equations.x, context.u, context.t, context.memory.symbols)
-    matrices = column(equations.F, equations.H, equations.G, equations.Q, equations.R)
+    matrices = column(equations.F, equations.H, equations.G, equations.Q, equations.R, equations.S)
     return is_affine(column(equations.f, equations.h), equations.x) and not depends(matrices, varying)
 
 
@@ -46,6 +46,7 @@ class Linearized:
             "Q": equations.process_covariance,
             "B": equations.space.to_tangent(equations.f) @ jacobian(equations.f, context.u),
             "D": jacobian(equations.h, context.u),
+            **({"S": equations.cross_covariance} if equations.S.numel() else {}),
         }
         self.matrices = {name: at_rest(matrix) for name, matrix in matrices.items()}
         self.options = {name: at_rest(value) for name, value in options.items() if isinstance(value, SX)}

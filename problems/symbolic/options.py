@@ -13,14 +13,17 @@ from ..parameters import Parameter
 from ..spec.filters import Entry, NamedFilter
 from ..spec.names import check_distinct, check_known
 from ..spec.values import checked_covariance, checked_matrix
+from .conditions import POSITIVE, PROBABILITIES
 from .context import Context
 from .parameter_symbols import ParameterSymbols
 
+_RULES = {"positive": POSITIVE, "probabilities": PROBABILITIES}
 
-def read_options(named: NamedFilter, context: Context, all_states: int) -> dict[str, Any]:
+
+def read_options(named: NamedFilter, context: Context, all_states: int, modes: int) -> dict[str, Any]:
     model = context.model
     sizes = {name: len(getattr(model, name)) for name in ("states", "inputs", "outputs")}
-    sizes["all states"] = all_states
+    sizes |= {"all states": all_states, **({"modes": modes} if modes else {})}
     options: dict[str, Any] = {}
     for name, key in named.kind.keys.items():
         entry = named.settings.entries.get(name, Entry(key.default, f"{named.settings.table}.{name}"))
@@ -29,7 +32,9 @@ def read_options(named: NamedFilter, context: Context, all_states: int) -> dict[
             if entry.value is None and key.required:
                 raise InputError(f"{entry.key}: missing. The {named.kind.name} filter needs it: {key.doc}")
             if entry.value is not None or key.type == "states":
-                options[name] = _option(key, entry, context, sizes)
+                options[name] = value = _option(key, entry, context, sizes)
+                if rule := _RULES.get(key.values):
+                    context.require(value.T if key.type == "vector" else value, rule, entry.key)
     return options
 
 
@@ -55,6 +60,8 @@ def _option(key: Key, entry: Entry, context: Context, sizes: dict[str, int]) -> 
     if key.type == "number":
         return reader.number(value, entry.key)
     size = sizes.setdefault(rows, len(value) if isinstance(value, list) else 1)
+    if key.type == "vector":
+        return reader.vector(value, entry.key, size, rows.removesuffix("s"), broadcast=True)
     if key.type == "covariance":
         labels = getattr(context.model, rows, None) or [str(i + 1) for i in range(size)]
         return context.covariance(reader, Entry(value, entry.key), labels, rows.removesuffix("s"))

@@ -3,7 +3,7 @@
 import casadi as ca
 from casadi import SX
 
-from ...filters.algebra import depends, square_root, wrapped
+from ...filters.algebra import depends, solve, square_root, symmetric, wrapped
 from ...filters.color import stationary_covariance
 from ...filters.errors import InputError
 from ..compiler.recursion import column
@@ -48,11 +48,11 @@ class Plant:
     def build(self) -> None:
         """Once the study has been read without a fault."""
         world, context = self.world, self.world.context
-        white, colors, x = world.white, world.dynamics.colors, context.x
+        white, x = world.white, context.x
         space = white.space
         if depends(self._inputs, column(context.u, context.memory.symbols)):
             raise InputError(f"{world.key}.inputs: an input depends on an input. Use t and the states alone.")
-        memory = context.memory.behind(white.f, white.h, white.G, white.Q, white.R, self._disturbance)
+        memory = context.memory.behind(white.f, white.h, white.G, white.Q, white.R, white.S, self._disturbance)
         if depends(column(*memory), column(context.y, context.first)):
             raise InputError(
                 f"{world.key}: the simulated world makes the measurements, so it cannot use them. Take them out of "
@@ -66,8 +66,7 @@ class Plant:
         x0 = white.x0
         if not white.P0.is_zero():
             x0 = space.retract(x0, square_root(white.P0) @ self._draw("first state", space.tangent_dim))
-        w, _ = self._noise("process", white.Q, colors.process)
-        v, deviation = self._noise("sensor", white.R, colors.sensor)
+        w, v, deviation = self._noises()
         y, size = white.h + levels[1] * v, white.h.numel()
         if self._outliers:
             hit = self._draw("uniform outlier", size) < self._outliers[0]
@@ -90,6 +89,17 @@ class Plant:
     def _draw(self, purpose: str, size: int) -> SX:
         self.draws[purpose] = SX.sym("draw", size)
         return self.draws[purpose]
+
+    def _noises(self) -> tuple[SX, SX, SX]:
+        """w, v, and the standard deviations of v. Where they are correlated, w is J v and an independent rest."""
+        white, colors = self.world.white, self.world.dynamics.colors
+        S = SX(white.Q.size1(), white.R.size1())
+        if white.S.numel():
+            S[: white.S.size1(), :] = white.S
+        J = solve(white.R, S.T, singular=True).T if white.S.numel() else S
+        w, _ = self._noise("process", symmetric(white.Q - J @ S.T), colors.process)
+        v, deviation = self._noise("sensor", white.R, colors.sensor)
+        return w + J @ v, v, deviation
 
     def _noise(self, purpose: str, covariance: SX, decay: SX | None) -> tuple[SX, SX]:
         """The noise at this sample, and its standard deviations."""
