@@ -33,6 +33,8 @@ _LINEAR_PIECES = 4096
 _NONLINEAR_PIECE = 2
 """In usual intervals, at most: the sampled poles may have missed what makes the model fast."""
 _JITTER = 1.5
+_ROUNDING = 1.001
+"""So that the last bit of an interval of the usual length does not decide how many pieces it has."""
 
 
 class Discretization:
@@ -115,7 +117,7 @@ class Discretization:
             if needed:
                 reach = min(reach, interval * self.substeps / needed)
             interval = max(reach, _JITTER * stamps.typical) if given else reach
-            self._cut_at(interval)
+            self._cut_at(interval * _ROUNDING)
         # The noise is accurate even where the user's substeps are too few for the state.
         self._halvings = _halvings(max(self.substeps, poles.size * interval / SERIES_RADIUS, needed))
         return self.substeps
