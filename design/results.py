@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias
 
 from ..reports.formatting import assignments
 
-Basis: TypeAlias = Literal["search", "validation", "test", "exact", "mixed"]
-"""Which data a number comes from. "mixed" pools scenarios that differ in that."""
+Basis: TypeAlias = Literal["search", "validation", "test", "exact", "search and validation", "search and test"]
+"""Which data a number comes from. The last two pool scenarios, of which only some hold data back."""
 BASIS: dict[str, Basis] = {"search": "search", "validation": "validation", "final": "test"}
 """The user's word for each part of a scenario's data."""
 Outcome: TypeAlias = Literal["better than the baseline", "no clear difference", "keep the baseline", "no baseline"]

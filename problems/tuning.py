@@ -135,7 +135,7 @@ class Tuning:
     def stability(self, values: Array) -> Stability | None:
         """The stability conditions of one SDRE design, along the first simulation."""
         simulation = next((each for each in self.scenarios.values() if isinstance(each, Simulation)), None)
-        return simulation and measured_stability(simulation, values)
+        return measured_stability(simulation, values) if simulation else None
 
     def assess(
         self, values: Array, data: Data = "search", *, in_full: bool = False, also: Iterable[Goal] = ()

@@ -93,7 +93,7 @@ def _curvature(
     bends = found[1:].reshape(2, -1).sum(axis=0) - 2 * found[0]
     own, both = np.split(bends, [len(matter)])
     # Towards a bound the nll may rise along a straight line. A parabola with the same reach stands in for it.
-    sizes = np.sqrt(np.fmax(own, np.where(reach.limited.all(axis=0)[matter], 0.5, 2) * share**2))
+    sizes = np.sqrt(np.fmax(own, np.where(reach.limited[:, matter].all(axis=0), 0.5, 2) * share**2))
     scaled = np.eye(len(matter))
     cross = np.nan_to_num((both - own[rows] - own[columns]) / 2)
     scaled[rows, columns] = scaled[columns, rows] = cross / (sizes[rows] * sizes[columns])
@@ -153,7 +153,7 @@ def _described(
         name: Interval(lows[i], highs[i], float(best[i]), names[together[i]].tolist())
         for i, name in enumerate(space.names)
     }
-    matter = reach.limited.any(axis=0)
+    matter = reach.limited[0] | reach.limited[1]
     notes = [how]
     if matter.all() and len(matter) > 3:
         notes.append("All parameters matter.")

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from ...filters.arrays import Array
-from ...problems.scenarios.scenario import Data, RecordingValues
+from ...problems.scenarios.scenario import RecordingValues
 from ...problems.tuning import Tuning
-from ...reports.content import Analysis, Basis, Recordings
+from ...reports.content import Analysis, Recordings
+from ..results import BASIS
 
-BASIS: dict[Data, Basis] = {"search": "search", "validation": "validation", "final": "test"}
 # Sums over the samples, which would rank the recordings by their length.
 _SUMS = ("nll", "robust_nll")
 # A recording that is high in these may still be filtered well, or all recordings may tie.

@@ -17,8 +17,8 @@ from ...problems.scenarios.scenario import Scenario, Timeline
 from ...problems.spec.model import ModelSpec
 from ...problems.tuning import Tuning
 from ...reports.content import EstimateSeries, Recordings, Response, Trace
+from ..results import BASIS
 from .plan_view import plane
-from .recordings import BASIS
 
 _MOST_SCENARIOS = 6
 
@@ -58,7 +58,7 @@ def _signals(scenario: Scenario, values: Array, recording: int | None) -> dict[s
 
 
 def _series(signals: dict[str, Array], model: ModelSpec) -> EstimateSeries:
-    known = dict(zip(model.states, np.isfinite(signals["error"]).any(axis=0), strict=True))
+    known = dict(zip(model.states, np.asarray(np.isfinite(signals["error"]).any(axis=0)), strict=True))
     scored, quaternions = int(sum(known.values())), sum(int(known[w]) for w, *_ in model.quaternions.values())
     return EstimateSeries(
         estimate=signals["estimate"],

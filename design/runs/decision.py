@@ -66,7 +66,7 @@ def decide(
         unmet=pick.unmet,
         tradeoffs=tradeoffs(pick, findings.figures, findings.baseline_figures),
         common_design=results.common_designs.get(front.filter),
-        **(dict(findings) | {"warnings": [*filter(None, [pick.unmet]), *findings.warnings]}),
+        **dict(findings.model_copy(update={"warnings": [*filter(None, [pick.unmet]), *findings.warnings]})),
         **_judged(definition, rule, pick, findings),
     )
 

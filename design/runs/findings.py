@@ -37,7 +37,8 @@ def examined(
         earlier = None
     if earlier and earlier.id == design.id:
         kept = {name: getattr(earlier, name) for name in Findings.model_fields}
-        return Findings(**kept | {"warnings": [each for each in earlier.warnings if each != earlier.unmet]})
+        kept["warnings"] = [each for each in earlier.warnings if each != earlier.unmet]
+        return Findings(**kept)
     case, compared = definition.case(front.filter, front.sweep), [design, *filter(None, [front.baseline])]
     tuning, test = definition.tuning(case), None
     scores = _stored_scores(results, compared)

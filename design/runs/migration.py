@@ -8,6 +8,8 @@ from .findings import unpaired
 from .records import FORMAT, Decision, Results
 from .scoring import pooled_basis
 
+_ONCE_TESTED: dict[Basis, Basis] = {"validation": "test", "search and validation": "search and test"}
+
 
 def migrated(definition: Definition, results: Results, decision: Decision) -> tuple[Results, Decision]:
     if results.format == 1:
@@ -18,7 +20,7 @@ def migrated(definition: Definition, results: Results, decision: Decision) -> tu
             "format": FORMAT,
             "differences": {text: unpaired(decision.figures[text], theirs) for text, theirs in baseline.items()},
             "data": {
-                text: "test" if was_run and basis == "validation" else basis
+                text: _ONCE_TESTED.get(basis, basis) if was_run else basis
                 for text, basis in results.objective_data.items()
             },
         }

@@ -32,8 +32,10 @@ def plain(scores: Mapping[str, Score]) -> dict[str, float | None]:
 
 def pooled_basis(bases: Iterable[Basis]) -> Basis:
     """An exact part makes a pooled value neither more nor less optimistic."""
-    measured = set(bases) - {"exact"}
-    return "mixed" if len(measured) > 1 else next(iter(measured), "exact")
+    measured: set[Basis] = {each for each in bases if each != "exact"}
+    if len(measured) > 1:
+        return "search and test" if "test" in measured else "search and validation"
+    return next(iter(measured), "exact")
 
 
 def scenario_bases(tuning: Tuning, data: Data) -> dict[str, Basis]:

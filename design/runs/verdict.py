@@ -14,13 +14,6 @@ from .records import Findings
 _NEGLIGIBLE = 1e-3
 """A paired interval can prove a difference that nobody would notice."""
 _CLEAR_WITHOUT_INTERVAL = 0.02
-_WHERE: dict[Basis, str] = {
-    "search": "on the search data",
-    "validation": "on the validation data",
-    "test": "on the test data",
-    "exact": "in the exact steady state",
-    "mixed": "on search and test data together",
-}
 _NO_BASELINE = Verdict("no baseline", "Give every parameter a `baseline` to compare the chosen design with it.")
 
 
@@ -50,7 +43,8 @@ class _Pair:
 
     @property
     def sentence(self) -> str:
-        name, where, low, high = self.objective.text, _WHERE[self.data], self.difference.low, self.difference.high
+        name, low, high = self.objective.text, self.difference.low, self.difference.high
+        where = "in the exact steady state" if self.data == "exact" else f"on the {self.data} data"
         if math.isnan(self.difference.value):
             who = {-1: "The baseline has no", 0: "Neither design has a", 1: "The chosen design has no"}[self.sign]
             return f"{who} value of {name} {where}."
@@ -90,7 +84,7 @@ def verdict_of(
     elif len(signs) == 2:
         sentences.insert(0, "The chosen design is a trade-off: better in one objective, and worse in another.")
     sentences += [pair.sentence for pair in pairs if pair not in deciding and pair.sign]
-    if any(pair.data in ("search", "mixed") for pair in deciding):
+    if any(pair.data.startswith("search") for pair in deciding):
         sentences.append("The search has seen these data, so the result may be optimistic.")
     return Verdict(outcome, " ".join(sentences))
 

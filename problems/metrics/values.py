@@ -120,7 +120,7 @@ def paired_difference(values: MetricValues, ours: int, theirs: int) -> tuple[flo
         for table in values.left_out:
             filled = np.isfinite(table[pair])
             first, second = np.where(filled, table[pair], value[:, None])
-            reaches.append(_jackknife((first - second)[None], filled.any(axis=0)[None]))
+            reaches.append(_jackknife((first - second)[None], np.any(filled, axis=0, keepdims=True)))
         below = above = np.linalg.norm(reaches)
     else:
         below, above = np.hypot(value[0] - low[0], high[1] - value[1]), np.hypot(high[0] - value[0], value[1] - low[1])
