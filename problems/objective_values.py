@@ -55,11 +55,11 @@ def parsed_objective(text: str, key: str, blueprint: Blueprint) -> Objective:
     spec, sampled = blueprint.spec, blueprint.extensions.sampled_metrics
     objective = Objective.parse(text, [each.name for each in spec.scenarios], key)
     metric, names = objective.request
-    if metric not in (*STEADY, *sampled):
+    if metric not in (metrics := [*STEADY, *sampled, *spec.metrics]):
         if any(each.kind == "black_box" for each in spec.scenarios):
             return objective
-        raise InputError(f"{key}: there is no metric {metric!r}. {suggestion(metric, [*STEADY, *sampled])}")
-    over = "states" if metric in STEADY else sampled[metric].over
+        raise InputError(f"{key}: there is no metric {metric!r}. {suggestion(metric, metrics)}")
+    over = "states" if metric in STEADY else sampled[metric].over if metric in sampled else None
     if names and over is None:
         raise InputError(f"{key}: {metric} takes no names. Leave out the brackets.")
     errors = ErrorCollector()

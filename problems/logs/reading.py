@@ -77,7 +77,8 @@ def _assembled(
     if summary is not None:
         summary += describe_samples(recording, channels)
     _complete(recording, streams, channels, key, warnings)
-    return replace(recording, scored=scored_samples(streams, recording))
+    increments = any("increment" in stream.timings.values() for stream in streams)
+    return replace(recording, scored=scored_samples(streams, recording), increments=increments)
 
 
 def _unfilled(entries: Sequence[Entry], truth: Array, channels: Channels, key: str) -> Iterator[str]:

@@ -41,6 +41,8 @@ class Recording:
     warnings: tuple[str, ...] = ()
     scored: Array | None = None
     """(samples,) booleans from `score_when`; None if all are scored."""
+    increments: bool = False
+    """Some inputs add up over each interval, so a model follows the clock without using dt."""
     origin: str = ""
     """The file or folder, if it is one of a scenario's `recordings`."""
     track: str = ""
@@ -55,7 +57,7 @@ class Recording:
         """Some consecutive samples as a track. It shares their memory."""
         nanoseconds, scored = (None if each is None else each[first:last] for each in (self.nanoseconds, self.scored))
         tables = self.outputs[first:last], self.inputs[first:last], self.truth[first:last]
-        return Recording(*tables, nanoseconds, self.dated, scored=scored, track=track)
+        return Recording(*tables, nanoseconds, self.dated, scored=scored, increments=self.increments, track=track)
 
     @property
     def name(self) -> str:

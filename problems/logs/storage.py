@@ -26,7 +26,13 @@ def by_split(recordings: Sequence[Recording]) -> list[list[Recording]]:
 def to_bytes(recordings: Sequence[Recording]) -> bytes:
     """An npz archive without pickles."""
     described = [
-        {"dated": each.dated, "summary": each.summary, "warnings": each.warnings, **_identity(each)}
+        {
+            "dated": each.dated,
+            "summary": each.summary,
+            "warnings": each.warnings,
+            "increments": each.increments,
+            **_identity(each),
+        }
         for each in recordings
     ]
     about, buffer = json.dumps({"format": FORMAT, "recordings": described}).encode(), io.BytesIO()
@@ -93,6 +99,7 @@ def _recordings(arrays: dict[str, Array], described: list[dict[str, Any]], split
             summary=tuple(about["summary"]),
             warnings=tuple(about["warnings"]),
             scored=arrays["scored"][first:last] if "scored" in arrays else None,
+            increments=bool(about.get("increments")),
             origin=about.get("origin", ""),
             track=about.get("track", ""),
             split=about.get("split", split),

@@ -44,6 +44,10 @@ class SampledMetric:
     """The key of the scenario whose prediction errors it sees in place of the innovations."""
     takes_definitions: bool = False
     """Definitions may stand in its brackets. They follow the states in truth, estimate and error."""
+    definitions: tuple[str, ...] = ()
+    """Those that it always sees there."""
+    truth_of: tuple[str, ...] = ()
+    """The states and definitions whose truth it always needs."""
 
 
 @dataclass(frozen=True)

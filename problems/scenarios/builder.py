@@ -8,6 +8,10 @@ from casadi import SX
 
 from ...filters.errors import ErrorCollector, InputError
 from ..blueprint import Blueprint
+from ..metrics.catalog import STEADY
+from ..metrics.health import HEALTH
+from ..metrics.metric import SampledMetric
+from ..metrics.written import written_metric
 from ..parameters import Parameter
 from ..spec.filters import NamedFilter, Settings, named_filters
 from ..spec.names import check_names, mentioned
@@ -39,7 +43,7 @@ class Builder:
         filters = named_filters(spec, blueprint.extensions.kinds, self.errors) if spec.model else []
         self.filter = filters[blueprint.filter] if blueprint.filter < len(filters) else None
         others = _words(filters) - _words([self.filter] if self.filter else [])
-        others -= mentioned([spec.model, spec.noise, spec.scenarios])
+        others -= mentioned([spec.model, spec.noise, spec.scenarios, spec.metrics])
         self.tunables = ParameterSymbols(
             Parameter(name, each.low, each.high, each.scale == "log", each.baseline)
             for name, each in spec.parameters.items()
@@ -96,6 +100,16 @@ class Builder:
         self._contexts.append(Context(model, values, self.tunables, self.errors, stamps, self._excerpt))
         return self._contexts[-1]
 
+    def _metrics(self, context: Context) -> dict[str, SampledMetric]:
+        """Those that are built in, given from Python, and written in the study."""
+        metrics = self.blueprint.extensions.sampled_metrics
+        for name, spec in self.blueprint.spec.metrics.items():
+            with self.errors.gathering():
+                if name in (*metrics, *STEADY, *HEALTH, "worst") or not name.isidentifier():
+                    raise InputError(f"metrics.{name}: the name is taken, or is not one word. Choose another.")
+                metrics[name] = written_metric(spec, f"metrics.{name}", context)
+        return metrics
+
     def _read(self, spec: ScenarioSpec, key: str) -> Callable[[], Scenario]:
         blueprint, workers = self.blueprint, self._workers
         if spec.kind == "black_box":
@@ -104,14 +118,11 @@ class Builder:
             return lambda: BlackBoxScenario(
                 spec.name, function, self._constants, self.tunables.space, workers, blueprint.seed
             )
-        values, metrics = (
-            self.overridden(spec.constants, f"{key}.constants"),
-            blueprint.extensions.sampled_metrics,
-        )
+        values = self.overridden(spec.constants, f"{key}.constants")
         if spec.kind == "log":
             logs = blueprint.logs.get(spec.name)
             setup = self.setup(values, stamps_of(logs or ()))
-            scoring = Scoring.of(spec, key, setup.context)
+            scoring, metrics = Scoring.of(spec, key, setup.context), self._metrics(setup.context)
             if logs is None:
                 raise InputError()
             return lambda: LogScenario(spec, key, logs, setup, scoring, metrics, workers)
@@ -121,7 +132,7 @@ class Builder:
         setup = self.setup(values, None)
         if plant is None:
             return lambda: SteadyScenario(setup, world)
-        scoring = Scoring.of(spec, key, setup.context)
+        scoring, metrics = Scoring.of(spec, key, setup.context), self._metrics(setup.context)
         return lambda: Simulation(setup, plant, scoring, metrics, workers, blueprint.seed)
 
 

@@ -6,6 +6,7 @@ import casadi as ca
 import numpy as np
 
 from ...filters.algebra import depends
+from ..compiler.recursion import column
 from ..logs.recording import Recording
 from ..symbolic.filter_setup import FilterSetup
 from .kernel_inputs import intervals_of
@@ -19,11 +20,12 @@ def clock_warnings(recordings: Sequence[Recording], setup: FilterSetup, scenario
     intervals = intervals_of(recordings)
     if not len(intervals) or intervals.max() <= _UNEVEN * intervals.min():
         return []
+    drivers = column(context.dt_next, context.u) if recordings[0].increments else context.dt_next
     spread = f"{intervals.min():.4g} s to {intervals.max():.4g} s"
-    if depends(equations.process_covariance, context.dt_next):
-        follows = depends(equations.f, context.dt_next) or ca.is_equal(equations.f, equations.x, 2)
+    if depends(equations.process_covariance, drivers):
+        follows = depends(equations.f, drivers) or ca.is_equal(equations.f, equations.x, 2)
         fault = None if follows else "f does not use dt"
-    elif depends(equations.f, context.dt_next):
+    elif depends(equations.f, drivers):
         fault = "Q is the same for each" if intervals.max() > _VERY_UNEVEN * np.median(intervals) else None
     else:
         fault = "neither f nor Q uses dt"

@@ -7,7 +7,7 @@ import numpy as np
 from ...filters.arrays import Array
 from ..logs.recording import Recording
 from .scenario import Data
-from .split import Span
+from .split import Span, with_values
 
 _FEWEST_FIXES = 10
 _UNLIKE = 1.5
@@ -46,10 +46,11 @@ def split_warnings(
     recordings: Sequence[Recording], spans: Mapping[Data, list[Span]], outputs: Sequence[str], scenario: str
 ) -> list[str]:
     """What the search, the validation or the test data lack, if the others have it."""
+    if spans["final"] is spans["search"]:
+        return []
 
     def has(data: Data, table: str) -> Array:
-        parts = (getattr(recordings[index], table)[first:last] for index, first, last in spans[data])
-        return np.asarray(np.any([np.isfinite(part).any(axis=0) for part in parts], axis=0))
+        return with_values(recordings, spans[data], table)
 
     found = {data: np.r_[has(data, "outputs"), has(data, "truth").any()] for data in _NAMES}
     names = np.array([*outputs, "truth"])

@@ -73,8 +73,10 @@ class KernelInputs:
             u[row] = self._signal(values)
         y, present, first = self._measurements()
         truth, known = self._with_gaps(table := self._joined("truth"), np.isfinite(table))
-        flags = [np.ones(len(each), bool) if each.scored is None else each.scored for each in recordings]
-        scored = self._signal(np.concatenate(flags))
+        scored = SX(1)
+        if any(each.scored is not None for each in recordings):
+            flags = [np.ones(len(each), bool) if each.scored is None else each.scored for each in recordings]
+            scored = self._signal(np.concatenate(flags))
         shared, per_run = (column(*(symbol for symbol, _ in self._columns[kind])) for kind in (False, True))
         switches = [(symbol, values) for symbol, values in self._columns[False] if depends(present, symbol)]
         self.source = Source(

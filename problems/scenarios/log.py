@@ -21,7 +21,7 @@ from .passes import Pass
 from .sampled import Kernel, Pooled, SampledScenario
 from .scenario import Data, RecordingValues
 from .scoring import Scoring
-from .split import DataSplit
+from .split import DataSplit, with_values
 
 _WORTH_SETTLING = 4_000
 _DESCRIBED = 3
@@ -59,9 +59,8 @@ class LogScenario(SampledScenario):
         }
         """For the data that has samples of its own."""
         self._lengths = {data: max(span.last for span in spans) for data, spans in self.spans.items()}
-        truth = np.concatenate([np.isfinite(recordings[index].truth[first:last]) for index, first, last in search])
-        self.truth_names = spec.truth_names(setup.context.model)
-        self.with_truth = [name for name, known in zip(self.truth_names, truth.T, strict=True) if known.any()]
+        self.truth_names, known = spec.truth_names(setup.context.model), with_values(recordings, search, "truth")
+        self.with_truth = [name for name, there in zip(self.truth_names, known, strict=True) if there]
         self._check_outages(key)
         outputs = setup.context.model.outputs
         self.warnings |= dict.fromkeys(held_warnings(recordings, outputs, spec.name))
@@ -71,10 +70,10 @@ class LogScenario(SampledScenario):
         return data if data in self._passes else "search"
 
     def _check_outages(self, key: str) -> None:
-        stamps = [self.recordings[index].nanoseconds for index, _, _ in self.spans["search"]]
-        if (outages := self.scoring.outages) and stamps[0] is not None:
-            pairs = zip(stamps, self.spans["search"], strict=True)
-            longest = max(int(each[span.last - 1] - each[0]) for each, span in pairs if each is not None) / 1e9
+        clocks = ((self.recordings[index].nanoseconds, last) for index, _, last in self.spans["search"])
+        if outages := self.scoring.outages:
+            lasting = (int(stamps[last - 1] - stamps[0]) / 1e9 for stamps, last in clocks if stamps is not None)
+            longest = max(lasting, default=np.inf)
             if outages.first > longest:
                 raise InputError(
                     f"{key}.outages.start: the first outage is at {outages.first:g} s, but the search data ends after "

@@ -122,10 +122,15 @@ class SampledScenario(Scenario):
             return f"{request.metric} needs a quaternion: name its states in model.quaternions"
         if metric.over == "outputs" and not self.setup.context.model.outputs:
             return f"{request.metric} needs a measurement, and model.outputs is empty"
+        scope = self.setup.context.of_state_at_sample.scope
+        if metric.takes_definitions and any(each.numel() > 1 for each in scope.values_of(self._names(request))):
+            return f"{request} names a vector: give each of its entries a definition of its own"
         lacking = [name for name in self._names(request) if not self.has_truth(name)]
         if metric.needs_truth and (lacking or not self._names(request)):
             what = f"the truth of {', '.join(lacking)}" if lacking else "truth"
             return f"{request.metric} needs {what}: map it under `truth`, or use a metric without, such as nll"
+        if lacking := [name for name in metric.truth_of if not self.has_truth(name)]:
+            return f"{request.metric} needs the truth of {', '.join(lacking)}: map it under `truth`"
         return None
 
     def usual_requests(self) -> list[Request]:
@@ -220,7 +225,7 @@ class SampledScenario(Scenario):
         sample, rows = assembly.sample, model.outputs if metric.over == "outputs" else model.states
         if metric.needs_key:
             sample = assembly.during_outages if metric.needs_key == "outages" else assembly.ahead
-        if definitions := [name for name in names if name not in rows]:
+        if definitions := [*metric.definitions, *(name for name in names if name not in rows)]:
             truth, known = zip(*map(self.true_definition, definitions), strict=True)
             sample, rows = assembly.with_definitions(definitions, column(*truth), column(*known)), [*rows, *definitions]
         return sample, [rows.index(name) for name in names]

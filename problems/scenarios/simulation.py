@@ -41,10 +41,15 @@ class Simulation(SampledScenario):
         self.source = self.runs.source
 
     def has_truth(self, name: str) -> bool:
-        return True
+        """The world has neither the filter's memory nor its measurements."""
+        context = self.world.context
+        values = column(*context.of_state_at_sample.scope.values_of([name]))
+        return context.of_design_alone(replaced(values, column(context.x, context.u, context.t), 1))
 
     def true_definition(self, name: str) -> tuple[SX, SX]:
         """From the world's own constants and the true state."""
+        if not self.has_truth(name):
+            return SX(0), SX(0)
         context, feed = self.world.context, self.source.feed
         value = context.of_state_at_sample.scope.read(name)
         return replaced(value, column(context.x, context.u, context.t), column(self.source.truth, feed.u, feed.t)), SX(

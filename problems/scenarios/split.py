@@ -22,6 +22,12 @@ class Span(NamedTuple):
     last: int
 
 
+def with_values(recordings: Sequence[Recording], spans: Sequence[Span], table: str) -> Array:
+    """For each column of the outputs or the truth, whether these spans have any value in it."""
+    parts = [getattr(recordings[index], table)[first:last] for index, first, last in spans]
+    return np.asarray(np.isfinite(parts[0] if len(parts) == 1 else np.concatenate(parts)).any(axis=0))
+
+
 class DataSplit:
     """Without data of their own, validation and test have the very list of spans that the search has."""
 
@@ -56,8 +62,9 @@ class DataSplit:
         spans, idle = list[Span](), list[Span]()
         for index, recording in enumerate(self._recordings):
             if recording.split == data:
-                usable = len(recording) > skip and (recording.scored is None or recording.scored[skip:].any())
-                (spans if usable else idle).append(Span(index, skip, len(recording)))
+                span = Span(index, skip, len(recording))
+                usable = span.last > skip and (recording.scored is None or recording.scored[skip:].any())
+                (spans if usable else idle).append(span)
         cause = "skip" if all(span.last <= skip for span in idle) else "score_when"
         if idle and not spans:
             longest = max(span.last for span in idle)

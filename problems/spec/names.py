@@ -52,7 +52,9 @@ def check_names(spec: TuningSpec, errors: ErrorCollector) -> None:
         for key in ("states", "inputs", "outputs", "hidden"):
             check_distinct(getattr(model, key), f"model.{key}", errors)
         check_known(model.hidden, model.inputs, "input", "model.hidden", errors)
-        check_known(model.angles, [*model.states, *model.outputs], "state or output", "model.angles", errors)
+        check_known(
+            model.angles, [*model.states, *model.outputs, *model.definitions], "state or output", "model.angles", errors
+        )
         check_known(model.bounds, model.states, "state", "model.bounds", errors)
         check_known(model.delays, model.outputs, "output", "model.delays", errors)
         _check_quaternions(model, errors)

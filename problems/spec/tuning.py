@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from .. import limits
+from .metrics import MetricSpec
 from .model import FilterSpec, ModelSpec, NoiseSpec, ParameterSpec
 from .scenarios import ScenarioSpec
 from .table import Table
@@ -24,6 +25,8 @@ class TuningSpec(Table):
     """The filter; with `filters`, what they have in common."""
     filters: list[FilterSpec] = []
     """Several filters to compare on the same data. Each gets its own front."""
+    metrics: dict[Name, MetricSpec] = {}
+    """Metrics of your own, by name."""
     scenarios: Annotated[list[ScenarioSpec], Field(min_length=1, max_length=limits.SCENARIOS)]
     """The conditions in which each design is scored."""
 

@@ -59,6 +59,11 @@ class Scope:
         for name, value in names.items():
             self.define(name, value)
 
+    def copy(self) -> "Scope":
+        other = Scope({}, self._tables)
+        other._names = dict(self._names)
+        return other
+
     def define(self, name: str, value: SX | str | None) -> None:
         """None stands for a value that could not be read."""
         self._names[_normal(name)] = value
