@@ -15,10 +15,10 @@ AREAS: tuple[Area, ...] = get_args(Area)
 SCALAR = ("constants", "shared", "per_run")
 """These hold one number for all lanes."""
 OF_RUN = ("per_run", "state", "trace")
-MOST_UNROLLED = 6_000
+MOST_UNROLLED = 10_000
 """Operations in a routine; a larger one runs as loops. This also bounds the stack frame of a kernel."""
-_SHARE_IF_ONCE = 0.05
-"""What runs only once is seldom worth compiling."""
+# Loops are up to half as fast, but take no time to compile. That matters more in what runs for one design, or once.
+_SHARE_IF_TRACED, _SHARE_IF_ONCE = 0.2, 0.03
 
 
 class Place(NamedTuple):
@@ -68,7 +68,7 @@ class TapedRecursion:
         tape = Tape(
             [recursion.design, recursion.shared, recursion.per_run, recursion.state],
             [recursion.start, recursion.traced, recursion.halted, *cases, recursion.next_state],
-            dots_above=MOST_UNROLLED,
+            dots_above=MOST_UNROLLED * _SHARE_IF_TRACED,
         )
         design, shared, per_run, state = tape.inputs
         start, traced, (halted,), *rest = tape.outputs
@@ -122,7 +122,8 @@ class Plan:
         return self.are_many(computed, len(routine.stores), once=routine is self.begin)
 
     def are_many(self, computed: list[int], stores: int, *, once: bool = False) -> bool:
-        return self.tape.operations(computed) + stores > MOST_UNROLLED * (_SHARE_IF_ONCE if once else 1)
+        share = _SHARE_IF_ONCE if once else _SHARE_IF_TRACED if self.sizes["trace"] else 1
+        return self.tape.operations(computed) + stores > MOST_UNROLLED * share
 
     def _placed(self, area: Area, nodes: list[int]) -> dict[int, Place]:
         self.sizes[area] = len(nodes)
