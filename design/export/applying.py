@@ -13,7 +13,7 @@ from ...problems.logs.recording import Recording
 from ...problems.metrics.sample import Sample
 from ...problems.scenarios.kernel_inputs import stamps_of
 from ...problems.scenarios.log import recording_warnings
-from ...problems.scenarios.replay import replay
+from ...problems.scenarios.replay import faults_in_replay, replay
 from ...problems.symbolic.graph import FilterGraph
 from ..analyses.columns import side_by_side
 from ..analyses.traces import estimates
@@ -26,14 +26,15 @@ def _probe(sample: Sample) -> dict[str, SX]:
 
 
 def apply(
-    deployment: Deployment, logs: Sequence[str | Path | pd.DataFrame], scenario: str | None
+    deployment: Deployment, logs: Sequence[str | Path | pd.DataFrame], scenario: str | None, *, smooth: bool = False
 ) -> tuple[pd.DataFrame, list[str]]:
     """A row for each sample of each recording, and the warnings."""
     recordings, model = read_new_logs(deployment, logs, scenario), deployment.model
     setup = deployment.setup(stamps_of(recordings))
     graph = FilterGraph(setup)
-    trace = replay(graph, recordings, deployment.values, _probe)
+    trace = replay(graph, recordings, deployment.values, _probe, smooth=smooth)
     warnings = [*recording_warnings(recordings, setup, "the log"), *_divergences(recordings, trace["diverged"])]
+    warnings += faults_in_replay(graph, recordings, deployment.values)
     parts = [
         _places(recordings, trace["t"][:, 0]),
         pd.DataFrame(trace["estimate"], columns=model.states),
@@ -46,6 +47,11 @@ def apply(
         parts.append(
             pd.DataFrame(trace["rejected"].astype(np.int8), columns=[f"{name}_rejected" for name in model.outputs])
         )
+    if smooth:
+        parts += [
+            pd.DataFrame(trace["smoothed"], columns=[f"{name}_smoothed" for name in model.states]),
+            pd.DataFrame(trace["smoothed deviation"], columns=[f"{name}_smoothed_sd" for name in model.states]),
+        ]
     return side_by_side(*parts), warnings
 
 
