@@ -6,13 +6,19 @@ import numpy as np
 
 from ...filters.algebra import depends
 from ...filters.arrays import Array
+from ...filters.steady.system import LinearSystem
 from ...problems.symbolic.calculus import numerical
-from ...problems.symbolic.linear import is_linear_and_constant
+from ...problems.symbolic.linear import Linearized, is_linear_and_constant
 from .deployment import Deployment
 
 
 def _rows(matrix: Array) -> Any:
     return np.where(np.isfinite(matrix), matrix + 0.0, None).tolist()  # type: ignore[call-overload]
+
+
+def _matrices(system: LinearSystem, known_inputs: list[int]) -> dict[str, Any]:
+    matrices = {name: _rows(getattr(system, name)[0]) for name in ("F", "H", "Q", "R", "Bd")}
+    return matrices | {name: _rows(getattr(system, name)[0][:, known_inputs]) for name in ("B", "D")}
 
 
 @np.errstate(all="ignore")
@@ -28,9 +34,13 @@ def gains_and_matrices(deployment: Deployment) -> tuple[dict[str, Any], dict[str
         "outputs": deployment.model.outputs,
         "dt": context.typical_dt(deployment.values),
         "linearised_at_x0": not constant,
-        **{name: _rows(getattr(system, name)[0]) for name in ("F", "H", "Q", "R", "Bd")},
-        **{name: _rows(getattr(system, name)[0][:, known]) for name in ("B", "D")},
+        **_matrices(system, known),
     }
+    if system.S is not None:
+        matrices["S"] = _rows(system.S[0])
+    if equations.modes:
+        modes = {name: Linearized(each, {}, context)(values) for name, each in equations.modes.items()}
+        matrices["modes"] = {name: _matrices(each, known) for name, each in modes.items()}
     for name, start in (("x0", equations.x0), ("P0", equations.P0)):
         numbers = None
         if not (depends(start, context.first) or depends(start, context.u)):
@@ -43,7 +53,8 @@ def gains_and_matrices(deployment: Deployment) -> tuple[dict[str, Any], dict[str
     gains: dict[str, Any] = {}
     if constant and setup.kind.steady and (observer := setup.kind.steady(system)).exists[0]:
         gains["predictor_gain"], matrices["P_steady"] = _rows(observer.K[0]), _rows(observer.P[0])
-        if observer.filter_gain is not None:
+        # With correlated noise, F x_filtered is not the whole prediction, and only the predictor gain says it all.
+        if observer.filter_gain is not None and system.S is None:
             gains["filter_gain"] = _rows(observer.filter_gain[0])
         if setup.starts_steady:
             matrices["P0"] = matrices["P_steady"]
