@@ -13,7 +13,9 @@ from .scoring import Scoring
 from .source import Assembly, Probe
 
 
-def replay(graph: FilterGraph, recordings: Sequence[Recording], values: Array, probe: Probe, *, smooth: bool = False) -> dict[str, Array]:
+def replay(
+    graph: FilterGraph, recordings: Sequence[Recording], values: Array, probe: Probe, *, smooth: bool = False
+) -> dict[str, Array]:
     """(samples, size) of each probed signal, and (samples,) under "diverged", for the recordings end to end.
 
     With `smooth` come "smoothed" and "smoothed deviation" too, for which each recording stands alone.
