@@ -109,7 +109,7 @@ class Study:
             seed: Replaces `search.seed`.
             workers: How many threads score designs. Default: one for each core.
             algorithm: A pymoo algorithm, in place of NSGA-II.
-            scheduler: A Dask Client or its address, to score designs on a cluster.
+            scheduler: A Dask Client, a cluster such as LocalCluster, or an address, to score designs on a cluster.
             resume: Continue the run in `out`.
             force: Replace the run in `out`.
             quiet: Print no progress and no warnings.

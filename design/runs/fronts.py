@@ -82,7 +82,7 @@ class FrontFinder:
         sizes = data_sizes(tuning)
         front = replace(empty_front(self.definition, case), data_sizes=sizes)
         label = f" for {front.label}"
-        scorer: Scorer = OnCluster(self.client, tuning) if self.client else partial(scored, tuning)
+        scorer: Scorer = OnCluster(self.client, tuning, self.messages.say) if self.client else partial(scored, tuning)
         search = Search(tuning, settings, self.around(scorer) if self.around else scorer, loss_of(tuning, sizes))
         try:
             with self.messages.generations(f"Searching{label}", settings.generations) as on_generation:

@@ -48,7 +48,7 @@ def run_study(
     with ExitStack() as stack:
         # The matrices are small, so BLAS threads would only take cores from ours.
         stack.enter_context(threadpool_limits(1))
-        client = stack.enter_context(connected(scheduler))
+        client = stack.enter_context(connected(scheduler, messages.say))
         warnings, journal = diagnosis(definition), None
         if folder:
             stack.enter_context(folder.locked())

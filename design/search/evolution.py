@@ -29,8 +29,6 @@ _FOR_ANY_NUMBER_OF_OBJECTIVES = ("RandomSearch", "Optuna")
 
 
 def check_algorithm(algorithm: Any, objectives: int) -> None:
-    if algorithm is None:
-        return
     if not isinstance(algorithm, Algorithm):
         raise InputError(f"algorithm: expected one of pymoo's, such as NSGA2(pop_size=40); found {algorithm!r:.60}.")
     family = next(each for each in type(algorithm).__mro__ if each.__module__.startswith("pymoo."))

@@ -8,10 +8,11 @@ from .descent import Descent
 from .local import INFEASIBLE
 from .racing import race
 from .sampling import RoughnessProbe, Scan, Strategy
-from .state import Anchor, SearchState
+from .state import SearchState
 from .targets import COARSE, NOTICEABLE, PRECISE, Target, end_target, lead_target
 
 _INSIDE = 1e-7
+_TIE_WEIGHT = 1e3
 
 
 def descend_from_start(state: SearchState) -> None:
@@ -52,6 +53,17 @@ def find_optima(state: SearchState) -> None:
                 and matters
             ):
                 state.unfinished.append(names[column])
+            if matters and len(names) > 1:
+                _break_ties(state, column)
+
+
+def _break_ties(state: SearchState, column: int) -> None:
+    """Many designs may share an end's value, as on a bound. Of those, the best in the other objectives."""
+    ends = [end_target(state.loss, each, state.archive.F) for each in range(state.archive.F.shape[1])]
+    if not any(end.stepwise for end in ends):
+        target = Target(lambda F: _TIE_WEIGHT * ends[column].of(F) + np.sum([end.of(F) for end in ends], axis=0))
+        state.advance(target, [Descent(*state.best(target), state.box.extent, COARSE)])
+        state.anchors[-1] = state.anchor(target)
 
 
 def _reach_feasible(state: SearchState) -> None:
@@ -88,8 +100,7 @@ def _minimise(state: SearchState, target: Target, *, from_afar: bool, scan: bool
         strategy = Strategy(*state.best(target), extent, COARSE, state.random, spread=0.3)
         state.advance(target, [strategy])
         cut_short = strategy.trial is not None
-    row = int(target.of(state.archive.F).argmin())
-    state.anchors.append(Anchor(state.archive.X[row], state.archive.F[row], descent.hessian if descent else None))
+    state.anchors.append(state.anchor(target, descent.hessian if descent else None))
     recent = max((state.spent - began) // 5, 3 * (len(extent) + 8))
     return not cut_short or state.gain(recent) < NOTICEABLE
 

@@ -47,8 +47,7 @@ def _step_along(state: SearchState, column: int) -> None:
         target = Target(partial(_weighted_sum, state, column, weight))
         descent = Descent(*state.best(target), state.box.extent, 0.05 * wanted, last.hessian)
         state.advance(target, [descent])
-        row = int(target.of(state.archive.F).argmin())
-        found = Anchor(state.archive.X[row], state.archive.F[row], descent.hessian)
+        found = state.anchor(target, descent.hessian)
         _fill(state, [(found.X, last.X)])
         state.anchors.append(last := found)
         lost = state.loss(found.F[None])[0] - least

@@ -79,6 +79,10 @@ class SearchState:
         costs = target.costs(archive.F, np.zeros((len(archive.F), 1)))
         return self.box.points(archive.X[costs.argmin()]), float(costs.min())
 
+    def anchor(self, target: Target, hessian: Array | None = None) -> Anchor:
+        row = target.of(self.archive.F).argmin()
+        return Anchor(self.archive.X[row], self.archive.F[row], hessian)
+
     def advance(self, target: Target, methods: Sequence[LocalMethod], calls: int = 10**9) -> None:
         """All methods together, until they have stopped, or the calls or the budget are used up."""
         if target is not self._target:

@@ -8,7 +8,10 @@ from ...filters.arrays import Array
 from ...problems.metrics.objectives import Objective
 from ..results import DataSize, Design, Front
 from .loss import SUMS, UNKNOWN_SIZE, Loss
-from .selectors import inner_knee, least, nondominated, scaled
+from .selectors import knee, least, nondominated, scaled
+
+_NEAR, _FAR, _WORTHWHILE = 0.05, 0.25, 0.15
+"""Shares of an objective's own value."""
 
 
 def best_row(F: Array, loss: Loss) -> int:
@@ -20,7 +23,23 @@ def best_row(F: Array, loss: Loss) -> int:
         return int(rows[least(losses[rows], scaled(F[rows]))])
     rows = rows[np.lexsort([*F[rows].T[::-1], losses[rows]])]
     rows = rows[nondominated(F[rows][:, loss.others])]
-    return int(rows[inner_knee(F[rows][:, loss.others])])
+    rows = rows[_short_of_useless(F[rows][:, loss.others], [loss.metrics[column] for column in loss.others])]
+    return int(rows[knee(scaled(F[rows][:, loss.others]), np.ones(len(loss.others)))[0]])
+
+
+@np.errstate(all="ignore")
+def _short_of_useless(F: Array, metrics: list[str]) -> Array:
+    """Which rows are not far above the best of any objective that has a floor, as an error has.
+
+    At a floor, a little more of the objective buys much of another. Roughness has none: it goes down to zero.
+    """
+    worst = np.zeros(len(F))
+    for column, metric in enumerate(metrics):
+        best = F[F[:, column].argmin()]
+        above = (F[:, column] - best[column]) / abs(best[column])
+        if metric != "roughness" and (best - F[above <= _NEAR] > _WORTHWHILE * np.abs(best)).any():
+            worst = np.maximum(worst, above)
+    return np.asarray(worst <= worst.min() + _FAR)
 
 
 def _dominated(F: Array, by: Array) -> Array:

@@ -9,8 +9,6 @@ from ...filters.arrays import Array
 
 _TIE = 1e-9
 _LEAST_BULGE = 1e-6
-_FAR = 6
-"""Times as far from an objective's best value as the knee is."""
 
 
 def scaled(F: Array) -> Array:
@@ -46,17 +44,6 @@ def knee(z: Array, weights: Array) -> tuple[int, str]:
     if ends and total.min() < total[ends].min() - _LEAST_BULGE:
         return least(total, z), "it is the knee: from here, any gain in one objective costs more in the others"
     return chebyshev(z, weights)[0], "the front has no knee, and this design balances the objectives most evenly"
-
-
-def inner_knee(F: Array) -> int:
-    """The knee, found again without the ends that reach far beyond it, until none is left. For unscaled F."""
-    rows, above_best = np.arange(len(F)), F - F.min(axis=0)
-    while True:
-        row = int(rows[knee(scaled(F[rows]), np.ones(F.shape[1]))[0]])
-        near = rows[(above_best[rows] <= _FAR * above_best[row]).all(axis=1)]
-        if len(near) == len(rows) or len(near) < 3:
-            return row
-        rows = near
 
 
 def ideal(z: Array, weights: Array) -> tuple[int, str]:

@@ -25,13 +25,13 @@ class SearchSpec(Table):
     population: Annotated[int, Field(ge=2, le=limits.POPULATION)] = 64
     """The designs in a generation, and at most on a front."""
     generations: Annotated[int, Field(ge=1, le=limits.GENERATIONS)] = 100
-    """An upper limit."""
+    """An upper limit. Local search gets population × generations evaluations more, and any that these leave."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
     """It fixes the search and the simulated noise."""
     early_stop: bool = True
-    """Stop once the hypervolume has settled."""
+    """End the generations once they add little to the front."""
     refine: Literal["none", "ends", "front"] | None = None
-    """What a local search improves afterwards. Default: the front of a free gain in steady state, else the ends."""
+    """What local search improves. Default: the ends and some designs between; for a free gain, the whole front."""
 
 
 class SelectSpec(Table):

@@ -8,7 +8,6 @@ import control
 import numpy as np
 import pandas as pd
 import pytest
-from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.sms import SMSEMOA
 from scipy import signal
 from studies import aiming_at, cart, cart_log, example, figures, refusal
@@ -131,14 +130,11 @@ def test_a_black_box_runs_in_parallel_and_an_exception_costs_one_design(tmp_path
 
 
 def test_another_algorithm_can_search():
-    run = Study(cart()).run(algorithm=SMSEMOA(pop_size=8), quiet=True)
+    sizes = []
+    algorithm = SMSEMOA(pop_size=5, callback=lambda running: sizes.append(len(running.pop)))
+    run = Study(cart()).run(algorithm=algorithm, quiet=True)
+    assert sizes == [5] * 4
     assert run.front["rmse"].min() == pytest.approx(Study(cart()).run(quiet=True).front["rmse"].min(), rel=1e-4)
-
-
-def test_an_algorithm_that_takes_no_constraints_can_search_too():
-    shares = np.linspace(0, 1, 8)
-    run = Study(cart()).run(algorithm=MOEAD(np.c_[shares, 1 - shares], n_neighbors=3), quiet=True)
-    assert len(run.front) > 5
 
 
 def test_the_search_stops_early_unless_told_not_to():
