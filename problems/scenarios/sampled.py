@@ -26,6 +26,8 @@ from .scoring import Scoring
 from .source import Assembly, Probe, Source
 
 _SURVEYED = 2_000
+_MOST_SMOOTHED = 50_000_000
+"""Numbers that the smoother may hold for a plot."""
 
 
 @dataclass(frozen=True)
@@ -175,13 +177,22 @@ class SampledScenario(Scenario):
         return Scores(pooled, 1 - failed_at / (self.length(data) + 1), reason, totals.survived.sum(axis=1), worst)
 
     def trace(
-        self, values: Array, probe: Probe, runs: int = 1, enough: float = math.inf, *, recording: int | None = None
+        self,
+        values: Array,
+        probe: Probe,
+        runs: int = 1,
+        enough: float = math.inf,
+        *,
+        recording: int | None = None,
+        smooth: bool = False,
     ) -> dict[str, Array]:
         """(samples, runs, size) of each probed signal for one design, and under "diverged" (samples, runs).
 
         It ends with the chunk that has `enough` samples.
         """
-        tracer = Assembly(self.graph, self.source, self.scoring).tracer(probe)
+        assembly, held = Assembly(self.graph, self.source, self.scoring), 2 * self.setup.equations.x.numel() ** 2
+        smooth = smooth and self.graph.can_smooth and held * self.length("validation") <= _MOST_SMOOTHED
+        tracer = assembly.smoothing_tracer(probe) if smooth else assembly.tracer(probe)
         return tracer.signals(tracer.table(self.graph.designs(values[None]), self.traced_data(runs, recording), enough))
 
     def numerical_faults(self, values: Array) -> list[str]:

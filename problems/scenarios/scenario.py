@@ -109,8 +109,13 @@ class Scenario(ABC):
         """None if it has no samples to trace."""
         return None
 
-    def trace(self, values: Array, probe: Probe, *, recording: int | None = None) -> dict[str, Array]:
-        """(samples, runs, size) of each probed signal for one design, and under "diverged" (samples, runs)."""
+    def trace(
+        self, values: Array, probe: Probe, *, recording: int | None = None, smooth: bool = False
+    ) -> dict[str, Array]:
+        """(samples, runs, size) of each probed signal for one design, and under "diverged" (samples, runs).
+
+        With `smooth` comes "smoothed" too, if the filter has a smoother and the memory allows it.
+        """
         raise NotImplementedError(f"{self.name} has no timeline")
 
     def frequency_response(self, values: Array, request: Request) -> FrequencyResponse | None:

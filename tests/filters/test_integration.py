@@ -170,6 +170,7 @@ def random_study(kind, seed):
         },
         "gain": {"K": 0.2 * np.eye(3)},
         "mixed": {"theta": 0.05},
+        "imm": {"modes": {"calm": {}, "rough": {"Qc": 2, "R": 0.2}}},
     }.get(kind, {"E": [1, 0, 0]} if "E" in KEYS[kind] else {})
     intervals = random.integers(30, 70, 50) / 1000
     intervals[random.choice(np.arange(5, 45), 2, replace=False)] = random.integers(1, 9, 2)

@@ -14,7 +14,7 @@ KEYS = {
     "unknown_input": {},
     "unknown_input_pi": _DISTURBANCE,
     "extrapolator": {},
-    "imm": {"modes": {"calm": {}, "loud": {"constants": {"level": 0.041}}}, "dwell": [2, 0.5]},
+    "imm": {"modes": {"calm": {}, "loud": {"constants": {"q": "1.05*q"}}}, "dwell": [2, 0.5]},
 }
 
 
