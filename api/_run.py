@@ -8,6 +8,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from .design.export import applying, exporting
+from .design.export.comparing import Comparison
 from .design.results import Verdict
 from .design.runs import saving
 from .design.runs.outputs import refuse_to_replace, write_outputs
@@ -154,13 +155,20 @@ class Run:
     ) -> list[Path]:
         """Write the chosen filter as code or data, and return the files.
 
+        Code is run beside the library on the study's own data. If it is far off, as float can be, there is a warning.
+
         Args:
             to: The language or format.
             out: A file, or a folder to write into.
             precision: The floating-point type of C code.
             force: Replace a file even if it is an input, is read-only, or is code that paretune did not write.
         """
-        return exporting.export(self._result.deployment(), to, Path(out), precision, force=force)
+        comparisons: list[Comparison] = []
+        deployment = self._result.deployment()
+        written = exporting.export(deployment, to, Path(out), precision, force=force, report=comparisons.append)
+        for warning in filter(None, (each.warning for each in comparisons)):
+            warnings.warn(warning, stacklevel=2)
+        return written
 
     def apply(self, *logs: str | Path | pd.DataFrame, scenario: str | None = None) -> pd.DataFrame:
         """Estimates, standard deviations and innovations of the chosen filter on a new log.

@@ -6,6 +6,7 @@ from ...filters.errors import InputError
 from ...problems.blueprint import Extensions
 from ..examples import example_paths
 from ..export import applying, exporting
+from ..export.comparing import Comparison
 from ..export.deployment import Deployment
 from ..runs.evaluating import design_of
 from ..runs.folder import Folder
@@ -34,8 +35,13 @@ def deployed(source: str, settings: list[str] | None, filter_name: str | None) -
 
 
 def export(deployment: Deployment, to: str, out: Path, precision: str, *, force: bool) -> None:
-    written = exporting.export(deployment, to, out, precision, force=force)
+    comparisons: list[Comparison] = []
+    written = exporting.export(deployment, to, out, precision, force=force, report=comparisons.append)
     _done(f"Wrote {' and '.join(map(str, written))}", out)
+    for summary, warning in comparisons:
+        _done(summary, out)
+        if warning:
+            Messages(quiet=False).warn(warning)
 
 
 def apply(deployment: Deployment, logs: list[Path], out: Path, scenario: str | None, *, force: bool) -> None:

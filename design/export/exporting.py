@@ -2,20 +2,18 @@
 
 import json
 import re
-from importlib.metadata import version
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
-
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...filters.errors import InputError, suggestion
 from ..runs.outputs import is_stream, refuse_to_replace, write_outputs
 from ..studies.files import study_tables
 from ..studies.lookup_tables import curves_of
+from .comparing import Comparison, compared
 from .deployment import Deployment
-from .languages import c_language, python_language
+from .generated import GeneratedFilter
 from .matrices import gains_and_matrices
-from .routines import Routines
 
 _SUFFIXES = {"c": ".c", "python": ".py", "json": ".json"}
 _DEFAULT_NAME = "tuned_filter"
@@ -25,23 +23,19 @@ _GAIN_NOTES = {
 }
 
 
-def _in_comment(text: str) -> str:
-    """Quoted in ASCII, with nothing that could end a C comment, begin another or form a trigraph."""
-    return re.sub(r"(?<=\*)/|/(?=\*)|(?<=\?)\?", lambda match: f"\\u{ord(match[0]):04x}", json.dumps(text))
+def export(
+    deployment: Deployment,
+    to: str,
+    out: Path,
+    precision: str,
+    *,
+    force: bool = False,
+    report: Callable[[Comparison], None] | None = None,
+) -> list[Path]:
+    """`out` is a file, or a folder if it is one or has no suffix. Returns what was written.
 
-
-_TEMPLATES = Environment(
-    loader=FileSystemLoader(Path(__file__).parent / "templates"),
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    keep_trailing_newline=True,
-)
-_TEMPLATES.filters |= {"comment": _in_comment, "literal": ascii}
-
-
-def export(deployment: Deployment, to: str, out: Path, precision: str, *, force: bool = False) -> list[Path]:
-    """`out` is a file, or a folder if it is one or has no suffix. Returns what was written."""
+    With `report`, code is then run beside the library.
+    """
     if to not in _SUFFIXES:
         raise InputError(f"to: {to!r} is not a format. {suggestion(to, _SUFFIXES)}")
     if precision not in ("double", "float") or (precision == "float" and to != "c"):
@@ -50,35 +44,27 @@ def export(deployment: Deployment, to: str, out: Path, precision: str, *, force:
         raise InputError(f"{out}: C code is two files, a .c and a .h. Name a .c file or a folder.")
     if out.is_dir() or not (out.suffix or out.is_file() or is_stream(out)):
         out = out / f"{_DEFAULT_NAME}{_SUFFIXES[to]}"
-    files: dict[Path, str]
-    if to == "json":
+    generated = None if to == "json" else GeneratedFilter(deployment, single=precision == "float")
+    if generated is None:
         files = {out: json.dumps(_described(deployment), indent=2, allow_nan=False) + "\n"}
-    elif to == "python":
-        files = {out: _rendered("filter.py.jinja", deployment, Routines(deployment), language=python_language())}
     else:
-        files = _c_files(deployment, out, single=precision == "float")
+        files = {out: generated.python()} if to == "python" else _c_files(generated, out)
     if not force:
         refuse_to_replace(files, deployment.inputs, is_code=to != "json")
     write_outputs(files)
+    if generated and report:
+        report(compared(generated, to))
     return list(files)
 
 
-def _rendered(template: str, deployment: Deployment, code: Routines, **further: Any) -> str:
-    about = {"title": deployment.definition.spec.title, "version": version("paretune")}
-    return _TEMPLATES.get_template(template).render(design=deployment, code=code, **about, **further)
-
-
-def _c_files(deployment: Deployment, out: Path, *, single: bool) -> dict[Path, str]:
+def _c_files(generated: GeneratedFilter, out: Path) -> dict[Path, str]:
     header = out.with_suffix(".h")
     if not re.fullmatch(r"[\w .+-]+", header.name):
         raise InputError(f"{out}: C cannot include a header of that name. Use letters, digits and underscores.")
     name = re.sub(r"\W", "_", out.stem, flags=re.ASCII)
     name = name if name[0].isalpha() else f"filter_{name}"
-    code = Routines(deployment)
-    further = {"name": name, "header": header.name, "real": "float" if single else "double"}
     return {
-        path: _rendered(f"filter{path.suffix}.jinja", deployment, code, language=c_language(single=single), **further)
-        for path in (out.with_suffix(".c"), header)
+        path: generated.c(f"filter{path.suffix}.jinja", name, header.name) for path in (out.with_suffix(".c"), header)
     }
 
 

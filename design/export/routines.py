@@ -19,6 +19,9 @@ from ...problems.symbolic.calculus import replaced
 from ...problems.symbolic.graph import Feed, FilterGraph
 from .deployment import Deployment
 
+DENSE_OPERATIONS = 1_000
+"""Products of fewer multiplications than this in all are not worth loops."""
+
 
 @dataclass(frozen=True)
 class Routine:
@@ -26,6 +29,14 @@ class Routine:
     inputs: dict[str, list[int]]
     """The node of each entry of each array."""
     outputs: dict[str, list[int]]
+
+    @property
+    def results(self) -> list[int]:
+        return [node for nodes in self.outputs.values() for node in nodes]
+
+    def computed(self, tape: Tape) -> list[int]:
+        given = {node for nodes in self.inputs.values() for node in nodes} | tape.constants
+        return [node for node in tape.needed(self.results, given) if node not in given]
 
 
 class Routines:
@@ -76,7 +87,8 @@ class Routines:
             "handover": step.handover,
             **results,
         }
-        self.tape = tape = Tape(list(given.values()), [column(each) for each in computed.values()])
+        columns = [column(each) for each in computed.values()]
+        self.tape = tape = Tape(list(given.values()), columns, dots_above=2 * DENSE_OPERATIONS)
         inputs, outputs = (
             dict(zip(given, tape.inputs, strict=True)),
             dict(zip(computed, tape.outputs, strict=True)),
