@@ -9,7 +9,7 @@ from pathlib import Path
 
 from llvmlite.binding import get_host_cpu_name
 
-BENCHMARKS = ("steps", "pendulum", "scaling", "oscillator")
+BENCHMARKS = ("steps", "pendulum", "scaling", "tracks", "oscillator")
 LIBRARIES = ("paretune", "numpy", "jax", "statsmodels", "filterpy", "control", "pymoo", "optuna")
 
 

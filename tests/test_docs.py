@@ -18,8 +18,20 @@ from paretune.design.studies.json_schema import json_schema
 from paretune.filters.registry import KINDS
 from paretune.problems.metrics.catalog import SAMPLED, STEADY
 from paretune.problems.spec.logs import LogSpec
+from paretune.problems.spec.metrics import MetricSpec
+from paretune.problems.spec.scenarios import ScenarioSpec
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def parts_of_a_study(tables):
+    scenarios = tables.get("scenarios", [])
+    if isinstance(scenarios, dict):
+        return [LogSpec.model_validate(each) for each in scenarios["logs"]]
+    return [
+        *map(ScenarioSpec.model_validate, scenarios),
+        *map(MetricSpec.model_validate, tables.get("metrics", {}).values()),
+    ]
 
 
 def blocks(page):
@@ -42,7 +54,7 @@ def test_the_code_of_a_page_runs(page, paretune, tmp_path, monkeypatch):
             status, out, err = paretune("check", study)
             assert status == 0 and "no warnings" in out, err
         elif language == "toml":
-            assert [LogSpec.model_validate(each) for each in tomllib.loads(code)["scenarios"]["logs"]]
+            assert parts_of_a_study(tomllib.loads(code))
         elif language == "c":
             Path("main.c").write_text(code)
             subprocess.run(

@@ -10,6 +10,7 @@ from ...reports.formatting import number
 from ..results import Design, ParameterIntervals
 from .consistency_checks import consistency_warnings
 from .parameter_advice import parameter_advice
+from .recordings import diverged_in
 
 _NOTICEABLY_WORSE = 0.02
 _FAR_WORSE = 1.5
@@ -38,23 +39,30 @@ def cautions(
         examined[data] = tuning.examine(values, data, logs)
     return [
         *tuning.numerical_warnings(values[0]),
-        *_divergence(design),
+        *_divergence(tuning, design),
         *consistency_warnings(tuning, examined | ({"final": test} if test else {})),
         *_overfitted(tuning, design, baseline, examined["search"]),
         *parameter_advice(tuning, values[0], intervals),
     ]
 
 
-def _divergence(design: Design) -> list[str]:
+def _divergence(tuning: Tuning, design: Design) -> list[str]:
+    """Recordings are named, whichever data they belong to."""
+    values = tuning.rows(design.parameters)
+    named = {
+        name: diverged_in(name, scenario.by_recording(values, [Request("divergence_rate")]))
+        for name, scenario in tuning.scenarios.items()
+    }
     rates = {
         name: metrics["divergence_rate"].value
         for name, metrics in design.scenarios.items()
-        if "divergence_rate" in metrics
+        if "divergence_rate" in metrics and not named.get(name)
     }
     found = ", ".join(
         f"{number(100 * rate, 3)} % of the validation runs of {name}" for name, rate in rates.items() if rate > 0
     )
-    return [f"The chosen design diverges in {found}. Its other results leave those runs out."] if found else []
+    in_runs = [f"The chosen design diverges in {found}. Its other results leave those runs out."] if found else []
+    return [*in_runs, *(warning for warnings in named.values() for warning in warnings)]
 
 
 def _rise(subject: str, search: float, validation: float) -> str:

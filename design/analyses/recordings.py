@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...filters.arrays import Array
+from ...problems.logs.many import listed
 from ...problems.scenarios.scenario import RecordingValues
 from ...problems.tuning import Tuning
 from ...reports.content import Analysis, Recordings
@@ -45,6 +46,17 @@ def _worst_first(scenario: str, found: RecordingValues) -> Recordings:
         metrics={name: values[:, order] for name, values in metrics.items()},
         diverged=found.diverged[:, order],
     )
+
+
+def diverged_in(scenario: str, found: RecordingValues | None) -> list[str]:
+    """A warning that names the recordings in which the first design diverges, if there are any."""
+    if found is None or not found.diverged[0].any():
+        return []
+    names = list(dict.fromkeys(name for name, failed in zip(found.names, found.diverged[0], strict=True) if failed))
+    return [
+        f"In {scenario}, the filter diverges in {len(names):,} of {len(set(found.indices)):,} recordings: "
+        f"{listed(names)}. Its other results leave those out."
+    ]
 
 
 def as_analysis(tables: list[Recordings]) -> Analysis | None:

@@ -1,7 +1,9 @@
 """The commands that take a study and do not search."""
 
 import json
+import math
 from dataclasses import asdict
+from typing import Any
 
 from ...problems.blueprint import Extensions
 from ...reports.formatting import MISSING, assignments, number
@@ -11,6 +13,8 @@ from ..studies.definition import Case, Definition
 from ..studies.loading import load_file
 from .arguments import assigned
 from .printing import show, show_table
+
+_MOST_ROWS, _MOST_COLUMNS = 20, 4
 
 
 def loaded(study: str) -> Definition:
@@ -46,6 +50,25 @@ def evaluate(definition: Definition, settings: list[str] | None, filter_name: st
         ]
         titles = [name, "exact" if name in exact else "search data", "95 % interval" if intervals else ""]
         show_table([titles, *(rows or [[MISSING, "", ""]])])
+        if len(recordings := result.recordings.get(name, [])) > 1:
+            goals = definition.tuning(definition.case(filter_name, {})).goals.values()
+            wanted = dict.fromkeys(str(goal.objective.request) for goal in goals if name in goal.scenarios)
+            _show_recordings(recordings, list(wanted or metrics)[:_MOST_COLUMNS])
+
+
+def _show_recordings(recordings: list[dict[str, Any]], metrics: list[str]) -> None:
+    """Of a long list, the worst in the first metric. One without a value comes first."""
+    if (hidden := len(recordings) - _MOST_ROWS) > 0:
+        values = [math.inf if (value := each["metrics"][metrics[0]]) is None else value for each in recordings]
+        recordings = [recordings[row] for row in sorted(range(len(values)), key=lambda row: -values[row])[:_MOST_ROWS]]
+    rows = [
+        [each["name"], each["data"], f"{each['samples']:,}", *(number(each["metrics"][name], 6) for name in metrics)]
+        for each in recordings
+    ]
+    show()
+    show_table([["recording", "data", "samples", *metrics], *rows])
+    if hidden > 0:
+        show(f"  These have the highest {metrics[0]}. --json gives the other {hidden:,} too.")
 
 
 def check(definition: Definition) -> None:

@@ -2,9 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from ...filters.errors import InputError, suggestion
+from ...problems.scenarios.scenario import RecordingValues
+from ..analyses.recordings import diverged_in
+from ..results import BASIS
 from ..studies.definition import Case, Definition
 from .scoring import objective_scores, plain, scenario_scores
 
@@ -29,6 +33,9 @@ class Evaluation:
     intervals: dict[str, dict[str, tuple[float, float]]]
     """The 95 % intervals of `scenarios`, where they exist."""
     warnings: list[str]
+    recordings: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    """For each scenario with `recordings` or tracks, a row for each: its `name`, its `data` (search, validation or
+    test), its `samples`, and its `metrics`."""
 
 
 def design_of(
@@ -67,6 +74,12 @@ def evaluate(definition: Definition, settings: Mapping[str, float], filter_name:
         validation, final = (
             plain(objective_scores(tuning.assess(values, data, in_full=True), 0)) for data in ("validation", "final")
         )
+    recordings = {
+        name: found
+        for name, scores in assessment.scores.items()
+        if (found := tuning.scenarios[name].by_recording(values, list(scores.metrics)))
+    }
+    diverged = [warning for name, found in recordings.items() for warning in diverged_in(name, found)]
     return Evaluation(
         filter=definition.filter_names[case.filter],
         parameters=parameters,
@@ -84,5 +97,15 @@ def evaluate(definition: Definition, settings: Mapping[str, float], filter_name:
             }
             for name, scores in scenarios.items()
         },
-        warnings=[*tuning.warnings, *tuning.numerical_warnings(values[0])],
+        warnings=[*tuning.warnings, *tuning.numerical_warnings(values[0]), *diverged],
+        recordings={name: _rows(found) for name, found in recordings.items()},
     )
+
+
+def _rows(found: RecordingValues) -> list[dict[str, Any]]:
+    titles = [str(request) for request in found.metrics]
+    columns = ([None if math.isnan(value) else value for value in each[0].tolist()] for each in found.metrics.values())
+    return [
+        {"name": name, "data": BASIS[data], "samples": samples, "metrics": dict(zip(titles, values, strict=True))}
+        for name, data, samples, *values in zip(found.names, found.data, found.samples, *columns, strict=True)
+    ]

@@ -76,3 +76,13 @@ def test_three_nonlinear_filters_are_compared(example_run):
 def test_the_generated_log_gives_back_its_noise(example_run):
     found = json.loads((example_run("cart_log") / "design.json").read_text())["parameters"]
     assert found == pytest.approx({"q": 0.02, "r": 0.0025}, rel=0.3)
+
+
+def test_the_robots_logs_give_back_the_noise_and_the_scale_of_its_ranges(example_run):
+    found = json.loads((example_run("wheeled_robot") / "design.json").read_text())["parameters"]
+    assert found["range_sd"] == pytest.approx(0.3, rel=0.2) and found["range_scale"] == pytest.approx(1.05, abs=0.005)
+
+
+def test_the_tuned_box_tracker_beats_its_baseline_on_every_kind_of_data(example_run):
+    losses = table(example_run("box_tracker"), "analyses/recordings").groupby("data").mean(numeric_only=True)
+    assert len(losses) == 3 and (losses["chosen iou_loss"] < 0.8 * losses["baseline iou_loss"]).all()

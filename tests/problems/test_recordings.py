@@ -7,7 +7,6 @@ from studies import aiming_at, cart, cart_log, deployment, figures, filtered, re
 
 from paretune import Study, open_run
 from paretune.design.export.applying import apply
-from paretune.problems.metrics.metric import Request
 
 NLL = aiming_at("nll")
 # Two separate channels, so that the standard deviations which `apply` gives tell the whole of S.
@@ -60,8 +59,7 @@ def test_metrics_pool_and_intervals_come_from_the_scatter_between_recordings(cou
     assert result.intervals["log"]["nll"] == pytest.approx(
         stats.t.interval(0.95, count - 1, each.mean(), stats.sem(each))
     )
-    found = study.problem()._tuning.scenarios["log"].by_recording(np.array([[0.01]]), [Request("nll")])
-    assert found.metrics[Request("nll")][0] == pytest.approx(each)
+    assert [row["metrics"]["nll"] for row in result.recordings["log"]] == pytest.approx(each)
 
 
 def test_threads_do_not_change_a_value(monkeypatch):
@@ -165,17 +163,21 @@ def test_a_recording_in_which_the_filter_diverges_is_named_and_has_no_worst():
     frames[1].loc[9, "yp"] = 1e200
     pooled = Study(study_of(frames, "nll", "worst(divergence_rate)")).evaluate()
     assert pooled.scenarios["log"]["divergence_rate"] == 0.25 and pooled.objectives["worst(divergence_rate)"] == 1
+    assert any("diverges in 1 of 4 recordings: DataFrame 2" in each for each in pooled.warnings)
+    assert [row["metrics"]["nll"] is None for row in pooled.recordings["log"]] == [False, True, False, False]
     assert "diverged in DataFrame 2" in Study(study_of(frames, "worst(nll)")).evaluate().reason
 
 
 @pytest.mark.slow
 def test_a_run_folder_keeps_its_recordings_and_their_split(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    saved(tmp_path, drives(5))
+    frames = drives(5)
+    frames[1].loc[9, "yp"] = 1e200
+    saved(tmp_path, frames)
     tables = study_of("drive*.csv", "nll", "roughness", test_recordings="drive1.csv")
     tables["search"] |= {"population": 8, "generations": 2}
     study = Study(tables)
-    study.run(out="run", quiet=True)
+    assert any("of 5 recordings: drive2.csv" in each for each in study.run(out="run", quiet=True).warnings)
     for path in tmp_path.glob("*.csv"):
         path.unlink()
     before, after = (each.logs["log"] for each in (study._definition, open_run("run")._result.definition))

@@ -20,8 +20,9 @@ def in_order(stream: Stream, warnings: list[str]) -> Stream:
         if (row := _restart(-stamps if newest_first else stamps)) is not None:
             raise InputError(
                 f"{stream.place(row)}: the clock jumps by {duration(int(stamps[row] - stamps[row - 1]))} and "
-                "runs on from there, as after a restart, a wrap-around or midnight. Split the log there into "
-                "two scenarios, select one part with `where`, or give stamps with a date and a zone."
+                "runs on from there, as after a restart, a wrap-around or midnight. Split the log there into two "
+                "`recordings`, name a column that tells the parts apart in `track`, select one part with `where`, "
+                "or give stamps with a date and a zone."
             )
         warnings.append(
             f"{stream.place(back[0])}: the time goes back ({back.size:,} such rows); rows are sorted by time."
