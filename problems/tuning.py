@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..filters.arrays import Array
+from ..filters.errors import InputError
 from .blueprint import Blueprint
 from .diagnostics.detectability import structure_faults
 from .diagnostics.factors import factor_faults
@@ -33,6 +34,9 @@ class Tuning:
         self.builder = builder = Builder(blueprint, self.workers)
         objectives, self.limits = parsed_goals(blueprint, builder.errors)
         self.scenarios = {scenario.name: scenario for scenario in builder.scenarios()}
+        if len(self.scenarios) < len(blueprint.spec.scenarios):
+            # Its fault is reported already, and nothing is known of the metrics that it would have had.
+            raise InputError(*builder.errors.found)
         self.goals: dict[str, Goal] = {}
         for key, objective in objectives.items():
             with builder.errors.gathering():

@@ -132,6 +132,15 @@ def _words(label: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", re.sub(r"(milli|micro|nano)[- ]sec", r"\1sec", spaced))
 
 
+def _look_like_days(numbers: Array) -> bool:
+    """Dates of 1995 to 2064, whose step is odd in days and round in seconds."""
+    steps = np.diff(numbers[:1000])
+    if not (steps > 0).any() or not 35_000 < numbers[0] < 60_000:
+        return False
+    step = float(np.median(steps[steps > 0]))
+    return abs(step * 86400 - round(step * 86400)) < 0.01 < abs(step * 1e4 - round(step * 1e4))
+
+
 def _unit_by_size(column: Column, numbers: Array, words: list[str], warnings: list[str]) -> str:
     size = float(np.median(np.abs(numbers)))
     if matching(column.cells.slice(0, 1000), r"^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d{4}|\d{6})?$").all():
@@ -142,6 +151,10 @@ def _unit_by_size(column: Column, numbers: Array, words: list[str], warnings: li
     if size < _EPOCH_RANGE[1] / _SECOND:
         if {"year", "years", "yr", "month", "months", "week", "weeks", "ticks"} & set(words):
             warnings.append(f"{column.place}: is read in seconds, so a step of 1 gives dt = 1. {_SET_UNIT}.")
+        elif _look_like_days(numbers):
+            warnings.append(
+                column.about(0, f"is read in seconds, but may be a spreadsheet's count of days. {_SET_UNIT}.")
+            )
         return "s"
     for unit in ("ms", "us", "ns"):
         if _EPOCH_RANGE[0] < size * _NANOSECONDS[unit] < _EPOCH_RANGE[1]:

@@ -30,6 +30,8 @@ class Variable:
 
     shape: tuple[int, ...]
     load: Callable[[], Array]
+    fault: str = ""
+    """Why it cannot be read."""
 
     @staticmethod
     def of(array: Array) -> "Variable":
@@ -40,7 +42,7 @@ class Variable:
         def refuse() -> NoReturn:
             raise ValueError(reason)
 
-        return Variable((), refuse)
+        return Variable((), refuse, reason)
 
     @property
     def axes(self) -> tuple[int, ...]:
@@ -101,6 +103,9 @@ class ArrayReader(Reader):
         if not found:
             missing = f"no variable or group {spec.topic!r}" if topic else "no variable"
             raise InputError(f"{self.name}: there is {missing}. {listing(topic, list(self._below('')))}")
+        for path in (topic, *(name.partition(".")[0] for name in wanted)):
+            if path in found and found[path].fault:
+                raise InputError(f"{self.name}: {path!r} cannot be read, since {found[path].fault}.")
         if not topic and len(roots := list(self._found)) == 1 and not _asked_for(found, wanted):
             topic = roots[0]
         variables = {path[len(topic) :].removeprefix(".") or path: each for path, each in found.items()}

@@ -26,11 +26,17 @@ class MatReader(ArrayReader):
     def _directory(self) -> dict[str, tuple[tuple[int, ...], str]]:
         """The shape and class of each variable."""
         from scipy.io import loadmat, whosmat
+        from scipy.io.matlab import MatlabOpaque
 
         try:
             found = whosmat(self.path, appendmat=False)
         except TypeError:  # an object in the file has no shape, which whosmat cannot bear
-            found = [(name, (), "unknown") for name in loadmat(self.path, appendmat=False)]
+            with warnings.catch_warnings(action="ignore"):
+                loaded = loadmat(self.path, appendmat=False)
+            found = [
+                (_name_of_object(name, value), (), "opaque") if isinstance(value, MatlabOpaque) else (name, (), "any")
+                for name, value in loaded.items()
+            ]
         return {name: (shape, kind) for name, shape, kind in found if not name.startswith("__")}
 
     def roots(self) -> list[str]:
@@ -38,6 +44,8 @@ class MatReader(ArrayReader):
 
     def variables(self, root: str) -> Variables:
         shape, kind = self._directory[root]
+        if kind == "opaque":
+            return iter([(root, Variable.unreadable(NO_OBJECTS))])
         if kind in _MATRICES:
             return leaves(root, shape, np.dtype(float), partial(self._load, root))
         return _variables(root, self._load(root))
@@ -47,6 +55,11 @@ class MatReader(ArrayReader):
 
         with self.reading(), warnings.catch_warnings(action="ignore"):
             return loadmat(self.path, appendmat=False, variable_names=[root])[root]
+
+
+def _name_of_object(name: str, value: Any) -> str:
+    """SciPy may call it None, and keep its name inside it."""
+    return str(value[0][0].decode()) if name == "None" else name
 
 
 def _variables(path: str, value: Any) -> Variables:

@@ -1,5 +1,7 @@
 """MAT, HDF5 and NumPy files."""
 
+import struct
+
 import h5py
 import numpy as np
 import pytest
@@ -200,3 +202,20 @@ def test_a_file_that_matlab_wrote_in_version_7_3():
     assert contents["data.string_"] == "text: 'tasdfasdf'" and contents["data.int8_"] == "2"
     for name, words in (("sparse_", "sparse"), ("missing_", "MATLAB object"), ("complex_", "complex")):
         assert words in contents[f"data.{name}"]
+
+
+def test_a_table_of_matlab_is_explained_and_does_not_spoil_the_rest(tmp_path):
+    def element(kind, data):
+        return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+    def flags(kind):
+        return element(6, struct.pack("<II", kind, 0))
+
+    # An object is stored as its name, its class, and a matrix that points into a part of the file without a layout.
+    pointer = flags(13) + element(5, struct.pack("<ii", 1, 1)) + element(1, b"") + element(6, bytes(4))
+    table = flags(17) + b"".join(element(1, text) for text in (b"T", b"MCOS", b"table")) + element(14, pointer)
+    scipy.io.savemat(path := tmp_path / "log.mat", {"time": TIME})
+    path.write_bytes(path.read_bytes() + element(14, table))
+    assert_array_equal(numbers(path, "time"), [TIME])
+    with pytest.raises(InputError, match="table2struct"):
+        numbers(path, "T.speed")

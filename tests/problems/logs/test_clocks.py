@@ -117,6 +117,8 @@ def test_rows_out_of_order_are_no_restart(stamps, tmp_path):
         ([0, 2], {"name": "minutes of day"}, 120, None),
         ([0, 2], {"name": "t_ms", "unit": "s"}, 2, "header says ms"),
         ([1700000000000, 1700000000500], {}, 0.5, "ms since 1970"),
+        ([45365.5, 45365.501041667], {}, 0.001041667, "count of days"),
+        ([45365.5, 45365.51], {}, 0.01, None),
         ([1871, 1872], {"name": "year"}, 1, "read in seconds"),
         (["1700000000.5000000000000000000000000001", "1700000001"], {}, 0.5, None),
         (["13/01/24 11:59 PM", "14/01/24 12:01 AM"], {}, 120, "day, month, year"),
@@ -128,7 +130,7 @@ def test_rows_out_of_order_are_no_restart(stamps, tmp_path):
 )
 def test_units_and_layouts(stamps, keys, apart, warning, tmp_path):
     log = timed(tmp_path, stamps, **keys)
-    assert list(np.diff(log.nanoseconds)) == [apart * SECOND]
+    assert list(np.diff(log.nanoseconds)) == [round(apart * SECOND)]
     assert warning in log.warnings[0] if warning else not log.warnings
 
 

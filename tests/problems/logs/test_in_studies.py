@@ -61,6 +61,12 @@ def test_a_simulation_must_say_what_the_sensor_would_report():
     Study(tables | {"scenarios": [*tables["scenarios"], *simulation(inputs={"y_sd": 1})]}).check()
 
 
+def test_a_log_that_cannot_be_read_is_the_only_complaint(tmp_path):
+    tables = study({"A": 1, "C": 1}, [{"file": str(tmp_path / "lost.csv")}], Q=1)
+    (problem,) = refusal(tables | {"select": {"limits": ["nis <= 2"]}}).splitlines()
+    assert "there is no file" in problem
+
+
 def test_ten_steps_of_odometry_go_ten_metres(paretune):
     pd.DataFrame({"t": np.arange(10) + 0.5, "y": 0}).to_csv("log.csv", index=False)
     pd.DataFrame({"t": np.arange(11), "d": 1}).to_csv("odo.csv", index=False)
