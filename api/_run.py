@@ -170,14 +170,17 @@ class Run:
             warnings.warn(warning, stacklevel=2)
         return written
 
-    def apply(self, *logs: str | Path | pd.DataFrame, scenario: str | None = None) -> pd.DataFrame:
+    def apply(
+        self, *logs: str | Path | pd.DataFrame, scenario: str | None = None, smooth: bool = False
+    ) -> pd.DataFrame:
         """Estimates, standard deviations and innovations of the chosen filter on a new log.
 
         Args:
             logs: Files or DataFrames, in place of those that the study reads.
             scenario: The log scenario whose mapping of columns applies. Default: the first.
+            smooth: Add the smoothed estimates, which also use the later measurements of their recording.
         """
-        table, found = applying.apply(self._result.deployment(), logs, scenario)
+        table, found = applying.apply(self._result.deployment(), logs, scenario, smooth=smooth)
         for warning in found:
             warnings.warn(warning, stacklevel=2)
         return table

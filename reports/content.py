@@ -123,6 +123,8 @@ class EstimateSeries:
     nees: NDArray[Any] | None
     """(samples,), divided by `nees_freedom`; None without truth."""
     nees_freedom: int
+    smoothed: NDArray[Any] | None = None
+    """(samples, states): the estimate from all measurements, the later ones too."""
 
 
 @dataclass(frozen=True)

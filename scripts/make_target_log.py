@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-TRACKS, SAMPLES, DEVIATION, LOST, DENSITY = 12, 130, 30.0, 0.05, 0.05
+TRACKS, SAMPLES, DEVIATION, LOST, DENSITY = 12, 130, 30.0, 0.05, 0.5
 _STEP = 0.1
 
 

@@ -157,6 +157,9 @@ def apply(
     scenario: Annotated[
         str | None, Option(metavar="NAME", help="The scenario whose column mapping applies. Default: the first log.")
     ] = None,
+    smooth: Annotated[
+        bool, Option("--smooth", help="Add the smoothed estimates, which also use later measurements.")
+    ] = False,
     settings: Settings = None,
     filter_name: FilterName = None,
     force: Force = False,
@@ -164,7 +167,9 @@ def apply(
     """Run the chosen filter over a log."""
     from . import on_designs
 
-    on_designs.apply(on_designs.deployed(design, settings, filter_name), logs, out, scenario, force=force)
+    on_designs.apply(
+        on_designs.deployed(design, settings, filter_name), logs, out, scenario, smooth=smooth, force=force
+    )
 
 
 @app.command()

@@ -44,8 +44,10 @@ def export(deployment: Deployment, to: str, out: Path, precision: str, *, force:
             Messages(quiet=False).warn(warning)
 
 
-def apply(deployment: Deployment, logs: list[Path], out: Path, scenario: str | None, *, force: bool) -> None:
-    table, warnings = applying.apply(deployment, logs, scenario)
+def apply(
+    deployment: Deployment, logs: list[Path], out: Path, scenario: str | None, *, smooth: bool, force: bool
+) -> None:
+    table, warnings = applying.apply(deployment, logs, scenario, smooth=smooth)
     for warning in warnings:
         Messages(quiet=False).warn(warning)
     if not force:

@@ -40,6 +40,9 @@ def estimate_figure(trace: Trace, points: int) -> Spec | None:
         _panel(trace, time, name, [each.column(state) for each in ribbons], None if truth is None else truth[:, state])
         for state, name in enumerate(trace.states)
     ]
+    if trace.chosen.smoothed is not None:
+        for panel, line in zip(panels, buckets.curves(trace.chosen.smoothed).T, strict=True):
+            panel.traces.append(curve("Smoothed", time, line, style.SMOOTHED_LINE))
     return over_time(panels)
 
 

@@ -31,6 +31,7 @@ CHOSEN_LINE = {"color": CHOSEN, "width": 1.6}
 BASELINE_LINE = {"color": BASELINE, "width": 1.3, "dash": "4px,2px"}
 BASELINE_THIN = {"color": BASELINE, "width": 0.8}
 DIAGONAL = {"mode": "lines", "line": {"color": RULE}, "hoverinfo": "skip"}
+SMOOTHED_LINE = {"color": INK, "width": 1}
 TRUTH_LINE = {"color": TRUTH, "width": 1.2, "dash": "5px,3px"}
 MEASURED_MARKER = {"color": INK, "size": 3, "opacity": 0.45}
 WITHHELD_MARKER = {"color": "#009e73", "size": 3.5}

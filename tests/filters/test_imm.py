@@ -1,5 +1,7 @@
 """The interacting multiple model filter, beside filterpy's and beside a single filter."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,8 @@ from filterpy.kalman import IMMEstimator, KalmanFilter
 from scipy.linalg import expm
 from studies import aiming_at, cart, cart_log, figures, filtered, merged, recorded, refusal, simulation
 
-from paretune import Study
+from paretune import Study, load_study
+from paretune.design.examples import example_paths
 
 MODES = {"calm": {"Q": 1e-4}, "rough": {"Q": 0.1, "R": [0.1, 0.2]}, "braking": {"constants": {"drag": "300*q"}}}
 SWITCHING, FIRST = np.array([[0.9, 0.07, 0.03], [0.2, 0.7, 0.1], [0.1, 0.3, 0.6]]), np.array([0.5, 0.2, 0.3])
@@ -113,3 +116,16 @@ def test_tuned_covariances_are_named_for_their_modes():
 )
 def test_what_cannot_be_meant_is_refused(keys, words):
     assert words in refusal(merged(imm(cart_log(), dwell=1), filter=keys))
+
+
+def test_on_the_maneuvering_target_it_beats_the_best_single_kalman_filter_on_the_test_data(example_run):
+    folder, study = example_run("maneuvering_target"), load_study(example_paths()["maneuvering_target"])
+    chosen, front = json.loads((folder / "design.json").read_text()), pd.read_csv(folder / "front.csv")
+    assert chosen["filter"] == "imm"
+    ours, singles = study.evaluate(chosen["parameters"], filter="imm").final, front.query("filter == 'kalman'")
+    best = {
+        name: study.evaluate(singles.loc[singles[name].idxmin(), ["q", "r"]].to_dict(), filter="kalman").final[name]
+        for name in ours
+    }
+    assert ours["rmse"] < 0.9 * best["rmse"]
+    assert ours["nll"] < best["nll"] - 20
