@@ -64,5 +64,16 @@ def gramian_range(A: Array, C: Array, window: int) -> tuple[float, float]:
     for k in range(window):
         seen = C[k : k + starts] @ transition
         gramian, transition = gramian + seen.mT @ seen, A[k : k + starts] @ transition
-    spectrum = np.linalg.eigvalsh(gramian)
-    return float(spectrum.min()), float(spectrum.max())
+    least, largest = extreme_eigenvalues(gramian)
+    return float(least.min()), float(largest.max())
+
+
+def extreme_eigenvalues(symmetric: Array) -> tuple[Array, Array]:
+    """The least and the largest of each matrix in a stack. LAPACK takes far longer than a formula on tiny ones."""
+    if symmetric.shape[-1] != 2:
+        spectrum = symmetric[..., 0] if symmetric.shape[-1] == 1 else np.linalg.eigvalsh(symmetric)
+        return spectrum[..., 0], spectrum[..., -1]
+    a, b, c = symmetric[..., 0, 0], symmetric[..., 1, 0], symmetric[..., 1, 1]
+    largest = (a + c) / 2 + np.sqrt((a - c) ** 2 / 4 + b * b)
+    # From the determinant, because a difference would lose a small eigenvalue beside a large one.
+    return np.divide(a * c - b * b, largest, out=np.array(a + c - largest), where=largest > 0), largest

@@ -62,16 +62,20 @@ def from_likelihood(tuning: Tuning, objective: str, best: Array) -> ParameterInt
     def rise(values: Array) -> Array:
         return np.asarray((total_nll(values) - least) / _HALF_CHI_SQUARE)
 
-    reach = reach_from(space.variables(best), space.low, space.high, lambda X: rise(space.values(X)))
+    centre = space.variables(best)
+    reach = reach_from(centre, space.low, space.high, lambda X: rise(space.values(X)))
     matter = np.flatnonzero(reach.limited.any(axis=0))
     stretch, together = np.ones(len(space)), np.zeros((len(space), len(space)), dtype=bool)
     how = "The 95 % intervals come from the likelihood of the search data. They hold if the model is right."
     if len(matter) > _MOST_CURVED:
         how += " Each keeps the other parameters fixed, so it may be too narrow."
+    elif tuning.has_gate:
+        # Only long steps see past the jumps, and even they cannot tell a flat direction from a steep one.
+        how += " The gate makes the likelihood jump, so they are rough."
+        stretch[matter] = _coupling(_curvature(space, best, reach, matter, rise, 1), least=0.2)[0]
+        together = _offsetting_pairs(space, centre, reach, lambda X: rise(space.values(X)))
     elif len(matter) > 1:
-        # A gate makes the likelihood jump, and only a long step sees past that.
-        curvature = _curvature(space, best, reach, matter, rise, 0.7 if tuning.has_gate else 0.2)
-        stretch[matter], together[np.ix_(matter, matter)] = _coupling(curvature)
+        stretch[matter], together[np.ix_(matter, matter)] = _coupling(_curvature(space, best, reach, matter, rise, 0.2))
     return _described("likelihood", how, space, best, Reach(reach.distance * stretch, reach.limited), together)
 
 
@@ -100,9 +104,10 @@ def _curvature(
     return scaled
 
 
-def _coupling(curvature: Array) -> tuple[Array, Array]:
+def _coupling(curvature: Array, least: float = 0) -> tuple[Array, Array]:
     """By how much the others widen each parameter's interval, and which pairs share a flat direction."""
     sizes, directions = np.linalg.eigh(curvature)
+    sizes = np.maximum(sizes, least)
     flat, seen = directions[:, sizes < _FLAT], sizes >= _FLAT
     stretch = np.sqrt(np.maximum((directions[:, seen] ** 2 / sizes[seen]).sum(axis=1), 1))
     return stretch, (np.abs(flat @ flat.T) > 0.03) & ~np.eye(len(sizes), dtype=bool)
@@ -119,7 +124,7 @@ def _from_objectives(tuning: Tuning, chosen: Array) -> ParameterIntervals:
         # Squared, because an objective of a compromise changes in proportion to the step.
         return np.asarray((np.abs(tuning.assess(space.values(X)).F - F) / tolerance).max(axis=1) ** 2)
 
-    reach = reach_from(centre, space.low, space.high, rise)
+    reach = reach_from(centre, space.low, space.high, rise, accuracy=0.05)
     how = "Within these ranges, one parameter at a time changes no objective by more than 1 % on the search data."
     return _described("flat objectives", how, space, chosen, reach, _offsetting_pairs(space, centre, reach, rise))
 

@@ -11,7 +11,6 @@ Rise: TypeAlias = Callable[[Array], Array]
 """For rows of variables: how much the cost is above that of the centre. NaN counts as infinite."""
 
 _MOST_ROUNDS = 14
-_NEAR_ENOUGH = 0.05
 
 
 class Reach(NamedTuple):
@@ -23,8 +22,11 @@ class Reach(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def reach_from(centre: Array, low: Array, high: Array, rise: Rise) -> Reach:
-    """All directions are searched side by side, because a batch of designs costs little more than one."""
+def reach_from(centre: Array, low: Array, high: Array, rise: Rise, accuracy: float = 0.02) -> Reach:
+    """To within about `accuracy` of each distance.
+
+    All directions are searched side by side, because a batch of designs costs little more than one.
+    """
     directions = np.vstack([-np.eye(len(centre)), np.eye(len(centre))])
 
     def rise_at(distance: Array, wanted: Array) -> Array:
@@ -43,9 +45,11 @@ def reach_from(centre: Array, low: Array, high: Array, rise: Rise) -> Reach:
         inside, outside = searching & (found <= 1), searching & (found > 1)
         near, near_rise = np.where(inside, [distance, found], [near, near_rise])
         far, far_rise = np.where(outside, [distance, found], [far, far_rise])
-        arrived = searching & (np.abs(found - 1) < _NEAR_ENOUGH)
+        arrived = searching & (np.abs(found - 1) < 3 * accuracy)
         distance = np.where(arrived, np.clip(distance / np.sqrt(found), near, far), distance)
-        searching = searching & ~arrived & (far > 1.01 * near)
+        searching = searching & ~arrived
+        narrow = searching & (far <= (1 + 2 * accuracy) * near)
+        distance, searching = np.where(narrow, _guess(near, near_rise, far, far_rise), distance), searching & ~narrow
     return Reach(distance.reshape(2, -1), limited.reshape(2, -1))
 
 

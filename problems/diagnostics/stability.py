@@ -7,7 +7,7 @@ import numpy as np
 from casadi import SX
 
 from ...filters.arrays import Array
-from ...filters.stability import StabilityConstants, gramian_range
+from ...filters.stability import StabilityConstants, extreme_eigenvalues, gramian_range
 from ..compiler.recursion import column
 from ..metrics.sample import Sample
 from ..scenarios.simulation import Simulation
@@ -71,23 +71,25 @@ def measured_stability(simulation: Simulation, values: Array) -> Stability | Non
     M = {name: trace[name][:, sound].reshape(*size, columns, rows).mT for name, (rows, columns) in shapes.items()}
 
     def norms(matrices: Array) -> Array:
-        return np.asarray(np.linalg.norm(matrices, 2, axis=(2, 3))) if matrices.size else np.zeros(size)
+        return np.sqrt(extreme_eigenvalues(matrices.mT @ matrices)[1]) if matrices.size else np.zeros(size)
 
-    error, P = norms(M["e"]), np.linalg.eigvalsh(M["P"])
+    error, P = norms(M["e"]), np.array(extreme_eigenvalues(M["P"]))
     k_A, k_B, k_C = (
         np.max(norms(M[name] - M[f"true {name}"]) / error**2, where=error > 0, initial=0) for name in "ABC"
     )
     a, c, sigma, rho, delta = (norms(M[name]).max() for name in ("A", "C", "x", "u", "noise"))
-    q, r = (np.linalg.eigvalsh(M[name]).min() for name in "QR")
+    q, r = (extreme_eigenvalues(M[name])[0].min() for name in "QR")
     constants = StabilityConstants(a, c, P.min(), P.max(), sigma, rho, q, r, delta, k_A, k_B, k_C, error.max(), n, m)
     gramians = [gramian_range(M["A"][:, run], M["C"][:, run], n) for run in range(size[1])]
     first, samples = (
         float(np.sqrt(np.mean(error[0] ** 2))),
         np.unique(np.linspace(0, size[0] - 1, _PLOTTED).astype(int)),
     )
+    # Squaring loses the least singular value's digits, so it only finds the matrix that has it.
+    nearest_singular = M["A"].reshape(-1, n, n)[extreme_eigenvalues(M["A"].mT @ M["A"])[0].argmin()]
     rows = {
         "a: largest ‖A‖": a,
-        "least singular value of A": np.linalg.svd(M["A"], compute_uv=False).min(),
+        "least singular value of A": np.linalg.svd(nearest_singular, compute_uv=False).min(),
         "c: largest ‖C‖": c,
         "p₋: least eigenvalue of P": constants.p_low,
         "p₊: largest eigenvalue of P": constants.p_high,

@@ -92,12 +92,19 @@ def test_parameters_that_act_only_together_or_not_at_all_are_named(noise):
     assert "q and a act only together" in notes and "hardly matter within their ranges: p." in notes
 
 
+def test_the_jumps_of_a_gate_do_not_pass_for_a_flat_direction():
+    frame = walk_log()
+    frame.loc[::20, "y"] += 3
+    table = run_of(walk(frame, filter={"gate": 2.5}, search=aiming_at("robust_nll"))).intervals
+    assert (table.low < table.best).all() and (table.best < table.high).all() and not table.acts_with.any()
+
+
 def test_without_a_likelihood_the_range_ends_where_an_objective_has_moved_by_one_percent():
     tables = cart(scenarios=STEADY, search=aiming_at("j2"))
     run = run_of(tables)
     for end in run.intervals.loc["q", ["low", "high"]]:
         assert Study(tables).evaluate({"q": end}).objectives["j2"] / run.comparison.chosen["j2"] == pytest.approx(
-            1.01, abs=5e-4
+            1.01, abs=1e-3
         )
     only_the_ratio = run_of(
         walk(
