@@ -104,7 +104,7 @@ class ArrayReader(Reader):
             missing = f"no variable or group {spec.topic!r}" if topic else "no variable"
             raise InputError(f"{self.name}: there is {missing}. {listing(topic, list(self._below('')))}")
         for path in (topic, *(name.partition(".")[0] for name in wanted)):
-            if path in found and found[path].fault:
+            if wanted and path in found and found[path].fault:
                 raise InputError(f"{self.name}: {path!r} cannot be read, since {found[path].fault}.")
         if not topic and len(roots := list(self._found)) == 1 and not _asked_for(found, wanted):
             topic = roots[0]
