@@ -86,6 +86,10 @@ def _mean_and_covariance(model: Model, x0: SX, P0: SX) -> State:
     return {"x": x0, "P": P0}
 
 
+def _one(states: int) -> int:
+    return 1
+
+
 def _unchanged(equations: Equations, options: Options) -> Equations:
     return equations
 
@@ -114,6 +118,8 @@ class Kind(Filter):
     takes_correlation: bool = False
     """It allows for process noise that is correlated with the sensor noise."""
     has_modes: bool = False
+    points: Callable[[int], int] = _one
+    """From the size of the covariance: at how many states a step evaluates f and h."""
     steady: Callable[[LinearSystem], Observer] | None = None
     starts_steady: bool = False
     """Without a P0 it starts from its steady-state covariance, so that its gain is constant."""

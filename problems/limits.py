@@ -11,7 +11,9 @@ SUBSTEPS = 256
 PIECES = 10_000_000
 """That one interval is integrated in. A float counts them exactly."""
 OPERATIONS = 2_000_000
-"""In one step of a filter."""
+"""In one step of a filter, by a low estimate that is known before the step is built."""
+BUILT_OPERATIONS = 10_000_000
+"""In a step as it was built, with its metrics. The estimate leaves few steps that reach this."""
 SCENARIOS = 200
 RUNS = 1_000_000
 RUN_STEPS = 10_000_000_000

@@ -86,6 +86,7 @@ UNSCENTED = Kind(
         "beta": Key("β: extra weight of the centre in the covariance; 2 suits a Gaussian.", default=2),
         "kappa": Key("κ: see alpha.", default=0),
     },
+    points=lambda states: 2 * states + 1,
     steady=kalman_observer,
     takes_quaternions=True,
     takes_correlation=True,

@@ -53,9 +53,9 @@ class Tape:
             for vector, symbols in enumerate(inputs)
         ]
         function = ca.Function("tape", list(inputs), [ca.densify(output) for output in outputs], NUMBERED_IN_ORDER)
-        if (count := function.n_instructions()) > limits.OPERATIONS:
+        if (count := function.n_instructions()) > limits.BUILT_OPERATIONS:
             raise InputError(
-                f"model: one step takes {count:,} operations, and the limit is {limits.OPERATIONS:,}. "
+                f"model: one step takes {count:,} operations, and the limit is {limits.BUILT_OPERATIONS:,}. "
                 "Use fewer states or substeps."
             )
         listing = listing_of(function)

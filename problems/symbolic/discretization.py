@@ -21,6 +21,7 @@ from .. import limits
 from ..compiler.recursion import column
 from .calculus import is_affine, jacobian, replaced
 from .context import Context
+from .step_size import operations_at_a_point, refuse_above_limit
 from .time_scales import Poles
 
 _RK4_STAGES = 4
@@ -44,9 +45,22 @@ class Discretization:
     """
 
     def __init__(
-        self, context: Context, f: SX, h: SX, G: SX, Q: SX, *, is_density: bool, poles: Callable[[SX], Poles]
+        self,
+        context: Context,
+        f: SX,
+        h: SX,
+        G: SX,
+        Q: SX,
+        *,
+        is_density: bool,
+        poles: Callable[[SX], Poles],
+        points: int,
     ) -> None:
-        """With `is_density`, Q is a spectral density. `poles` samples those of a Jacobian of f."""
+        """With `is_density`, Q is a spectral density. `poles` samples those of a Jacobian of f.
+
+        A step of the filter will integrate f from as many states as `points` says.
+        """
+        self._points = points
         self._context, self._written, self._poles = context, (f, h), poles
         self.substeps: int | None = None
         """Of RK4, in each piece of an interval. None if it is not used."""
@@ -112,6 +126,8 @@ class Discretization:
         affordable = min(limits.SUBSTEPS, _CHOSEN_OPERATIONS // self._operations(1))
         self.substeps = given or max(1, min(math.ceil(needed), affordable))
         self._refuse_if_huge(self.substeps)
+        each = _RK4_STAGES * operations_at_a_point(self._written[0], context.x)
+        refuse_above_limit(self._points * self.substeps * each, self._points)
         if stamps:
             reach = _NONLINEAR_PIECE * stamps.usual
             if needed:

@@ -152,15 +152,17 @@ class Dynamics:
             noise = ca.if_else(self.context.dt_next > 0, noise, 0)
         return ca.horzcat(G, to_tangent @ discrete.derivative(self.context.u[noisy])), ca.diagcat(Q, noise)
 
-    def equations(self, x0: SX, P0: SX) -> Equations:
-        """With white noise and every input; `colors` adds the rest."""
+    def equations(self, x0: SX, P0: SX, points: int = 1) -> Equations:
+        """With white noise and every input; `colors` adds the rest. `points` is how often a step evaluates f."""
         context, model = self.context, self.context.model
         poles = partial(sampled_poles, context, self.h, x0, P0)
         space, x = context.space, context.x
         # Integration works on the states as they are stored, so the noise that it carries along must too.
         integrated = model.continuous and self.is_density
         G = space.from_tangent(x) @ self.G if integrated else self.G
-        discrete = Discretization(context, self.f, self.h, G, self.Q, is_density=self.is_density, poles=poles)
+        discrete = Discretization(
+            context, self.f, self.h, G, self.Q, is_density=self.is_density, poles=poles, points=points
+        )
         self.substeps = discrete.substeps
         f, h = discrete.f, delayed(context, self.h, self.f, self._delays)
         to_tangent = space.to_tangent(f)

@@ -45,8 +45,10 @@ class FilterSetup:
 
         self.options = {name: self._told(value) if isinstance(value, SX) else value for name, value in options.items()}
         assumed = Assumed(*map(self._told, assumed))
+        points = len(self.all_dynamics) * self.kind.points(context.space.tangent_dim)
         each = [
-            self._believed(one, replace(one.equations(x0, P0), bounds=bounds), assumed) for one in self.all_dynamics
+            self._believed(one, replace(one.equations(x0, P0, points), bounds=bounds), assumed)
+            for one in self.all_dynamics
         ]
         self.equations = replace(each[0], modes=dict(zip(modes, each, strict=False)))
         context.pieces.carried = Handover(*map(self._told, context.pieces.carried))

@@ -20,6 +20,7 @@ from ..compiler.recursion import column
 from .calculus import replaced
 from .filter_setup import FilterSetup
 from .pieces import Trajectories
+from .step_size import refuse_if_huge
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,7 @@ class FilterGraph:
     def __init__(self, setup: FilterSetup, guess: SX | None = None) -> None:
         """`guess` is symbols that replace the user's x0. They are then the last entries of `design`."""
         self.setup, context, equations = setup, setup.context, setup.equations
+        refuse_if_huge(setup.kind, equations)
         clock, piece = (context.t, context.dt_last, context.dt_next), column(context.pieces.index, context.pieces.count)
         self.feed = Feed(context.y, context.present, context.u, *clock, context.first, piece)
         P0, self.design = equations.P0, context.tunables.vector
