@@ -79,7 +79,7 @@ def compare(content: Content) -> Comparison:
 
 def range_text(found: ParameterRange) -> str:
     if found.low is None:
-        return "any value" if found.high is None else f"up to {number(found.high, 3)}"
+        return "not determined" if found.high is None else f"up to {number(found.high, 3)}"
     if found.high is None:
         return f"{number(found.low, 3)} or more"
     return figure_and_interval(Score(found.low, found.low, found.high))[1] or number(found.low)

@@ -10,15 +10,21 @@ from .formatting import listed, number
 _PARTS = ("test", "validation", "search")
 
 
+def comparable_metrics(table: Recordings) -> list[str]:
+    """A sum over the samples gives way to its value per sample."""
+    return [name for name in table.metrics if f"{name} per sample" not in table.metrics]
+
+
 def table_data(table: Recordings) -> dict[str, Any]:
     designs = ("chosen", "baseline")[: len(table.diverged)]
+    metrics = comparable_metrics(table)
     columns = [
         ["diverged" if lost else number(value) for value, lost in zip(values.tolist(), diverged, strict=True)]
-        for by_design in table.metrics.values()
-        for values, diverged in zip(by_design, table.diverged, strict=True)
+        for name in metrics
+        for values, diverged in zip(table.metrics[name], table.diverged, strict=True)
     ]
     return {
-        "header": ["Recording", "Data", "Samples", *(f"{name}\n{each}" for name in table.metrics for each in designs)],
+        "header": ["Recording", "Data", "Samples", *(f"{name}\n{each}" for name in metrics for each in designs)],
         "rows": list(zip(table.names, table.data, map(str, table.samples), *columns, strict=True)),
     }
 

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from . import lookup
 from .content import Content, Recordings, Trace
 from .diagnostics import AUTOCORRELATION_SAMPLES, window_length
@@ -145,17 +147,20 @@ def _on_data(content: Content) -> Iterator[Section]:
     thinned = any(len(trace.time) > points for trace in content.traces)
     thinning = " Long runs show only some of their samples; the extremes are kept." if thinned else ""
     gated = any(trace.chosen.rejected.any() for trace in content.traces)
+    marks = " Crosses are measurements that the gate rejected." if gated else ""
+    if any(np.isfinite(trace.withheld).any() for trace in content.traces):
+        marks += " Green dots were withheld from the filter, to simulate an outage."
     yield Section(
         "plan",
         "Plan view",
-        "The estimated path, seen from above. Both axes have the same scale.",
+        "The estimated path, seen from above. Both axes have the same scale." + marks,
         _by_trace(content, "plan", plan_figure),
     )
     yield Section(
         "measurements",
         "Measurements",
         "Dots are measurements. The line is the estimate, in the same units. "
-        "It should pass through the middle of the dots." + thinning,
+        "It should pass through the middle of the dots." + marks + thinning,
         _by_trace(content, "measurement", lambda trace: measurements.measurement_figure(trace, points)),
     )
     yield Section(
@@ -163,7 +168,7 @@ def _on_data(content: Content) -> Iterator[Section]:
         "Innovations",
         "An innovation is a measurement minus the chosen filter's prediction of it. "
         "The dots should scatter around zero with no pattern, and fill most of the band."
-        + (" A rejected measurement that is off the scale is drawn at the edge." if gated else ""),
+        + (" Crosses were rejected by the gate; those that are off the scale are drawn at the edge." if gated else ""),
         _by_trace(content, "innovation", lambda trace: measurements.innovation_figure(trace, points)),
     )
     yield Section(
@@ -190,7 +195,12 @@ def _on_consistency(content: Content) -> Iterator[Section]:
         "NIS is the squared innovation divided by the variance that the filter expects. "
         + ("NEES is the same for the error; its band is that of a single sample. " if with_truth else "")
         + "A consistent filter stays near 1, inside the band. "
-        "Above the band it is overconfident. Below the band it is too cautious.",
+        "Above the band it is overconfident. Below the band it is too cautious."
+        + (
+            " NIS includes the rejected measurements."
+            if any(each.chosen.rejected.any() for each in content.traces)
+            else ""
+        ),
         _plots(
             (f"consistency:{trace.scenario}", _windowed(trace), consistency.chi_square_figure(trace))
             for trace in content.traces

@@ -46,10 +46,10 @@ def measurement_figure(trace: Trace, points: int) -> Spec | None:
         scale = Scale.fit(held, values[shown.rejected], log=False)
         traces = [dots("Measured", trace.time[shown.used], values[shown.used], style.MEASURED_MARKER)]
         if len(withheld):
-            traces.append(dots("Withheld in an outage", trace.time[shown.withheld], withheld, style.WITHHELD_MARKER))
+            traces.append(dots("Withheld", trace.time[shown.withheld], withheld, style.WITHHELD_MARKER))
         if baseline is not None:
-            traces.append(curve("Baseline estimate", time, baseline[:, channel], style.BASELINE_THIN))
-        traces.append(curve("Chosen estimate", time, chosen[:, channel], style.CHOSEN_LINE | {"width": 1.2}))
+            traces.append(curve("Baseline", time, baseline[:, channel], style.BASELINE_THIN))
+        traces.append(curve("Chosen", time, chosen[:, channel], style.CHOSEN_LINE | {"width": 1.2}))
         traces += _rejected(trace.time[shown.rejected], values[shown.rejected], scale)
         panels.append(grid.Panel(traces, _time_axis(trace), scale.axis(name, 22), shapes=data_parts(trace)))
     return over_time(panels)
@@ -97,7 +97,7 @@ def _rejected(time: Array, values: Array, scale: Scale) -> list[Spec]:
         return []
     places = np.array([scale.pin(value) for value in values])
     hover = {"hovertext": [f"rejected: {number(value, 6)}" for value in values], "hoverinfo": "x+text"}
-    return [dots("Rejected by the gate", time, places, style.REJECTED_MARKER) | hover]
+    return [dots("Rejected", time, places, style.REJECTED_MARKER) | hover]
 
 
 def _corner(text: str) -> Spec:

@@ -27,10 +27,10 @@ def plan_figure(trace: Trace) -> Spec | None:
         traces.append(dots("Measured", held[-1][0], held[-1][1], style.MEASURED_MARKER))
         if len(shown.withheld):
             across, up = trace.withheld[shown.withheld][:, sensor].T
-            traces.append(dots("Withheld in an outage", across, up, style.WITHHELD_MARKER))
+            traces.append(dots("Withheld", across, up, style.WITHHELD_MARKER))
         if len(shown.rejected):
             across, up = fixes[shown.rejected].T
-            on_top.append(dots("Rejected by the gate", across, up, style.REJECTED_MARKER))
+            on_top.append(dots("Rejected", across, up, style.REJECTED_MARKER))
     if trace.baseline and (baseline := _path(trace.baseline.estimate[:, states])).size:
         traces.append(curve("Baseline", baseline[0], baseline[1], style.BASELINE_THIN))
     traces.append(curve("Chosen", chosen[0], chosen[1], style.CHOSEN_LINE))

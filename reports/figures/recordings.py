@@ -4,6 +4,7 @@ import numpy as np
 
 from ..content import Recordings
 from ..formatting import number
+from ..recordings import comparable_metrics
 from ..thinning import with_outliers
 from . import grid, style
 from .curves import dots
@@ -18,8 +19,7 @@ _MOST_PANELS = 3
 def recordings_figure(table: Recordings) -> Spec | None:
     if len(table.diverged) < 2:
         return None
-    # A sum is left to its value per sample.
-    metrics = [name for name in table.metrics if f"{name} per sample" not in table.metrics][:_MOST_PANELS]
+    metrics = comparable_metrics(table)[:_MOST_PANELS]
     return grid.arrange([panel for name in metrics if (panel := _panel(table, name))], 300)
 
 

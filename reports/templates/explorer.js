@@ -37,16 +37,18 @@ function fillList(id, rows) {
 }
 
 // A long and narrow table is cut into pieces, which stand side by side.
-function fillTables(id, header, rows) {
+function fillTables(id, header, rows, width) {
   const parent = emptied(id, rows);
-  const pieces = Math.max(1, Math.floor(parent.clientWidth / (PIXELS_PER_COLUMN * header.length)));
+  const pieces = Math.max(1, Math.floor((width ?? parent.clientWidth) / (PIXELS_PER_COLUMN * header.length)));
   const length = Math.ceil(rows.length / pieces);
   for (let first = 0; first < rows.length; first += length) {
+    const piece = rows.slice(first, first + length);
+    const filled = (_, column) => piece.some((row) => row[column]);
     const table = append(parent, "table");
     const head = table.createTHead().insertRow();
-    for (const title of header) appendLines(head, "th", title).scope = "col";
+    for (const title of header.filter(filled)) appendLines(head, "th", title).scope = "col";
     const body = table.createTBody();
-    for (const [name, ...cells] of rows.slice(first, first + length)) {
+    for (const [name, ...cells] of piece.map((row) => row.filter(filled))) {
       const row = body.insertRow();
       append(row, "th", name).scope = "row";
       for (const cell of cells) appendLines(row, "td", cell);
@@ -59,7 +61,7 @@ function showCommand(id, command) {
   byId(id).parentElement.hidden = !command;
 }
 
-function showDesign(data, key) {
+function showDesign(data, key, width) {
   const front = data.fronts.find(({ designs }) => designs.some((design) => design.key === key));
   const design = front.designs.find((other) => other.key === key);
   byId("design-name").textContent = design.name;
@@ -68,7 +70,7 @@ function showDesign(data, key) {
   showCommand("design-command", design.id === null ? "" : `${data.pick} --id ${design.id}`);
   fillList("design-parameters", design.parameters);
   fillList("design-objectives", design.objectives);
-  fillTables("design-metrics", ["Metric", ...design.scenarios], design.metrics);
+  fillTables("design-metrics", ["Metric", ...design.scenarios], design.metrics, width);
 }
 
 function listDesigns(data, onPick) {

@@ -21,5 +21,7 @@ startWeights(explorer, select);
 startCopyButtons();
 startRecordings(recordings);
 showDesign(explorer, explorer.chosen);
-addEventListener("resize", () => showDesign(explorer, byId("design-list").value));
+const refit = (width) => showDesign(explorer, byId("design-list").value, width);
+addEventListener("beforeprint", () => refit(PRINT.width));
+for (const event of ["resize", "afterprint"]) addEventListener(event, () => refit());
 document.body.dataset.ready = "true";

@@ -35,7 +35,7 @@ def test_the_paired_difference_decides_whether_a_change_is_clear():
 def test_a_range_may_lack_an_end():
     ends = [(1.0001, 1.0003), (None, 2), (1, None), (None, None)]
     texts = [range_text(ParameterRange(*each)) for each in ends]
-    assert texts == ["1.0001 to 1.0003", "up to 2", "1 or more", "any value"]
+    assert texts == ["1.0001 to 1.0003", "up to 2", "1 or more", "not determined"]
 
 
 def test_the_ends_are_the_best_designs_in_each_objective(study):

@@ -73,7 +73,7 @@ def test_innovations_keep_their_units_and_rejections_are_marked(walk):
     table, figure = run.apply(log), run.figures()["innovation:log"]
     time, values = drawn(figure, "Innovation", 2)
     np.testing.assert_allclose(values, table["b_innovation"].drop([50, 120]))
-    assert drawn(figure, "Rejected by the gate", 2)[0].tolist() == [50, 120] and 50 not in time
+    assert drawn(figure, "Rejected", 2)[0].tolist() == [50, 120] and 50 not in time
     assert [each.text for each in figure.layout.annotations] == ["2 of 200 rejected"]
     np.testing.assert_allclose(drawn(figure, "Expected ±3σ")[1], 3 * table["a_innovation_sd"].dropna())
 
@@ -82,8 +82,8 @@ def test_the_estimate_stands_beside_the_measurements_in_their_units(walk):
     log, run = walk
     table, figure = run.apply(log), run.figures()["measurement:log"]
     np.testing.assert_allclose(drawn(figure, "Measured", 3)[1], log["twice"])
-    np.testing.assert_allclose(drawn(figure, "Chosen estimate", 3)[1], 2 * table["east"])
-    np.testing.assert_allclose(drawn(figure, "Chosen estimate")[1], table["north"])  # between measurements too
+    np.testing.assert_allclose(drawn(figure, "Chosen", 3)[1], 2 * table["east"])
+    np.testing.assert_allclose(drawn(figure, "Chosen")[1], table["north"])  # between measurements too
     stretches = [(each.label.text, each.x0, each.x1) for each in figure.layout.shapes[:3]]
     assert stretches == [("search", 0, 120), ("validation", 120, 160), ("test", 160, 199)]
 
@@ -93,7 +93,7 @@ def test_the_plan_view_has_east_across_and_the_fixes(walk):
     figure = run.figures()["plan:log"]
     np.testing.assert_allclose(drawn(figure, "Chosen"), run.apply(log)[["east", "north"]].T)
     np.testing.assert_allclose(drawn(figure, "Measured"), log.drop([50, 120]).dropna()[["b", "a"]].T)
-    np.testing.assert_allclose(drawn(figure, "Rejected by the gate"), log.loc[[50, 120], ["b", "a"]].T)
+    np.testing.assert_allclose(drawn(figure, "Rejected"), log.loc[[50, 120], ["b", "a"]].T)
     assert figure.layout.yaxis.scaleanchor == "x"
 
 
@@ -101,7 +101,7 @@ def test_measurements_that_an_outage_withholds_are_drawn_apart():
     log, outages = cart_log(), {"outputs": ["yp"], "start": 3, "length": 1}
     study = cart(scenarios=recorded(log, outages=outages), search={"objectives": ["outage_rms"], **SEARCH})
     figure = Study(study).run(quiet=True).figures()["measurement:log"]
-    np.testing.assert_allclose(drawn(figure, "Withheld in an outage")[1], log["yp"][30:40])
+    np.testing.assert_allclose(drawn(figure, "Withheld")[1], log["yp"][30:40])
     np.testing.assert_allclose(drawn(figure, "Measured")[1], log["yp"].drop(range(30, 40)))
 
 
