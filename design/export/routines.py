@@ -44,6 +44,10 @@ class Routines:
         setup, model = deployment.setup(open_ended=True), deployment.model
         context, n, m = setup.context, len(model.states), len(model.outputs)
         self.inputs = [model.inputs[i] for i in setup.known_inputs]
+        logs = [log for scenario in deployment.definition.spec.scenarios for log in scenario.logs]
+        ending = {name for log in logs for name in log.timings}
+        self.stamped_at_end = [f"u[{i}]" for i, name in enumerate(self.inputs) if name in ending]
+        """The inputs that a caller must take from the next sample."""
         self.dt, self.takes_dt = context.typical_dt(deployment.values), deployment.stamps is not None
         sizes = {
             "guess": n,

@@ -34,6 +34,8 @@ class LogReader:
     frames: Mapping[str, "pd.DataFrame"]
     opened: list[Path]
     """It adds every file that it reads."""
+    start: float = 0
+    """The first seconds of each recording, which a `window` will cut off."""
 
     def read(self, origins: Mapping[str, Sequence[LogSpec]], key: str) -> list[Recording]:
         """From the entries of each file or folder by its name, which is empty for a single log. Names every bad one."""
@@ -62,8 +64,8 @@ class LogReader:
         quaternions = tuple(map(tuple, model.quaternions.values()))
         channels = Channels(tuple(self.truth_names), known, tuple(model.outputs), tuple(model.angles), quaternions)
         if any(log.track is not None for log in entries):
-            return read_tracks(entries, channels, self.folder, self.frames, key)
-        return [read_recording(entries, channels, self.folder, self.frames, key)]
+            return read_tracks(entries, channels, self.folder, self.frames, key, self.start)
+        return [read_recording(entries, channels, self.folder, self.frames, key, self.start)]
 
 
 def entries_for(recording: str, entries: Sequence[LogSpec]) -> list[LogSpec]:
@@ -83,7 +85,8 @@ def read_logs(
     for number, scenario in enumerate(spec.scenarios, 1):
         if scenario.kind == "log" and spec.model:
             with errors.gathering():
-                reader = LogReader(spec.model, scenario.truth_names(spec.model), folder, frames, opened)
+                start = scenario.window[0] if scenario.window else 0
+                reader = LogReader(spec.model, scenario.truth_names(spec.model), folder, frames, opened, start)
                 read = _read_single if scenario.recordings is None else _read_many
                 recordings = read(scenario, key := f"scenarios[{number}]", reader)
                 if scenario.window:

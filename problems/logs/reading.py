@@ -16,6 +16,7 @@ from .columns.geodetic import LocalFrame
 from .grid import Grid
 from .merging.holding import hold
 from .merging.intervals import moved_back
+from .merging.late_inputs import late_inputs
 from .merging.samples import merge
 from .merging.scoring_windows import scored_samples
 from .merging.truth import without_sign_flips
@@ -31,22 +32,33 @@ if TYPE_CHECKING:
 
 
 def read_recording(
-    logs: Sequence[LogSpec], channels: Channels, folder: Path, frames: Mapping[str, "pd.DataFrame"], key: str
+    logs: Sequence[LogSpec],
+    channels: Channels,
+    folder: Path,
+    frames: Mapping[str, "pd.DataFrame"],
+    key: str,
+    start: float = 0,
 ) -> Recording:
     """Read and merge `logs`, the entries at `key` in the study.
 
-    A `file` is a key of `frames`, or else a path relative to `folder`.
+    A `file` is a key of `frames`, or else a path relative to `folder`. The caller will cut off the first `start`
+    seconds, so what is amiss in them needs no warning.
     """
     summary, warnings = list[str](), list[str]()
     entries = _read_entries(logs, channels, Sources(folder, frames), key, summary, warnings)
     pa.default_memory_pool().release_unused()
-    recording = _assembled(entries, channels, key, warnings, summary)
+    recording = _assembled(entries, channels, key, start, warnings, summary)
     warnings += _unfilled(entries, recording.truth, channels, key)
     return replace(recording, summary=tuple(summary), warnings=tuple(dict.fromkeys(warnings)))
 
 
 def read_tracks(
-    logs: Sequence[LogSpec], channels: Channels, folder: Path, frames: Mapping[str, "pd.DataFrame"], key: str
+    logs: Sequence[LogSpec],
+    channels: Channels,
+    folder: Path,
+    frames: Mapping[str, "pd.DataFrame"],
+    key: str,
+    start: float = 0,
 ) -> list[Recording]:
     """The same for entries with a `track`. The first track has the summary and the warnings of all."""
     if lacking := [number for number, log in enumerate(logs, 1) if log.track is None]:
@@ -54,7 +66,9 @@ def read_tracks(
     summary, warnings = list[str](), list[str]()
     entries = _read_entries(logs, channels, Sources(folder, frames), key, summary, warnings)
     pa.default_memory_pool().release_unused()
-    tracks = tracks_of(entries, channels, key, lambda own, noted: _assembled(own, channels, key, noted), warnings)
+    tracks = tracks_of(
+        entries, channels, key, lambda own, noted: _assembled(own, channels, key, start, noted), warnings
+    )
     tables = (np.concatenate([getattr(each, role) for each in tracks]) for role in ROLES)
     joined, lengths = Recording(next(tables), next(tables), next(tables), None), [len(each) for each in tracks]
     summary.append(f"{len(tracks):,} track{'s' * (len(tracks) > 1)} of {min(lengths):,} to {max(lengths):,} samples")
@@ -66,7 +80,12 @@ def read_tracks(
 # Values near the largest double may overflow in diagnostics and in interpolation.
 @np.errstate(over="ignore", invalid="ignore")
 def _assembled(
-    entries: Sequence[Entry], channels: Channels, key: str, warnings: list[str], summary: list[str] | None = None
+    entries: Sequence[Entry],
+    channels: Channels,
+    key: str,
+    start: float,
+    warnings: list[str],
+    summary: list[str] | None = None,
 ) -> Recording:
     errors, streams = ErrorCollector(), []
     for log, stream in entries:
@@ -76,7 +95,8 @@ def _assembled(
     recording = merge(streams, channels, key, warnings)
     if summary is not None:
         summary += describe_samples(recording, channels)
-    _complete(recording, streams, channels, key, warnings)
+    warnings += late_inputs(recording, channels, start, key)
+    _complete(recording, streams, channels, key)
     increments = any("increment" in stream.timings.values() for stream in streams)
     return replace(recording, scored=scored_samples(streams, recording), increments=increments)
 
@@ -154,13 +174,12 @@ def _mapped_by_header(log: LogSpec, grid: Grid, channels: Channels, key: str) ->
     )
 
 
-def _complete(recording: Recording, streams: list[Stream], channels: Channels, key: str, warnings: list[str]) -> None:
+def _complete(recording: Recording, streams: list[Stream], channels: Channels, key: str) -> None:
     """Hold the inputs in place, and refuse a record that gives a filter nothing to run on."""
     errors = ErrorCollector()
     if channels.outputs and np.isnan(recording.outputs).all():
         errors.add(f"{key}: the columns of the outputs have no values. Check them, `where` and `missing`.")
     stamps = np.arange(len(recording.inputs)) if recording.nanoseconds is None else recording.nanoseconds
-    deviations = {f"{name}_sd" for name in channels.outputs}
     for name, values in zip(channels.inputs, recording.inputs.T, strict=True):
         unknown, channel = np.isnan(values), Channel("inputs", name)
         timing, *others = {stream.timings.get(channel) for stream in streams if channel in stream.values} or {None}
@@ -171,10 +190,5 @@ def _complete(recording: Recording, streams: list[Stream], channels: Channels, k
         elif timing:
             values[:] = moved_back(values, stamps, timing)
         elif unknown.any():
-            if unknown[0] and name not in deviations:
-                warnings.append(
-                    f"{key}: the input {name!r} starts only at sample {unknown.argmin() + 1:,}; "
-                    "its first value is used before that."
-                )
             values[:] = hold(values)
     errors.raise_any()

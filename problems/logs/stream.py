@@ -6,12 +6,11 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 
 from ...filters.arrays import Array
-from ..spec.logs import LogSpec
+from ..spec.logs import LogSpec, Timing
 from .grid import Origin
 
 Role = Literal["outputs", "inputs", "truth"]
 ROLES: tuple[Role, ...] = ("outputs", "inputs", "truth")
-Timing = Literal["backward", "increment"]
 
 
 class Channel(NamedTuple):

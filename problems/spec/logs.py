@@ -11,6 +11,7 @@ from .table import Table
 
 ColumnName: TypeAlias = str | Annotated[int, Field(ge=1)]
 TimeUnit: TypeAlias = Literal["s", "ms", "us", "µs", "ns", "min", "h", "d"]
+Timing: TypeAlias = Literal["backward", "increment"]
 RECORDING = "{recording}"
 """In `file`, it stands for each of the scenario's recordings."""
 
@@ -180,6 +181,15 @@ class LogSpec(FileSpec):
                 if getattr(column, "increment", False) and column.held:
                     raise ValueError(f"{role}.{name} has `increment` and `held`. Select the new rows with `where`")
         return self
+
+    @property
+    def timings(self) -> dict[str, Timing]:
+        """The inputs that belong to the interval which ends at their stamp."""
+        return {
+            name: "increment" if column.increment else "backward"
+            for name, column in self.inputs.items()
+            if isinstance(column, ColumnSpec) and (column.increment or column.backward)
+        }
 
     @property
     def deviations(self) -> dict[str, str]:

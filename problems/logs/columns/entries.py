@@ -14,7 +14,7 @@ from ..clocks.ordering import in_order
 from ..clocks.stamps import read_clock
 from ..grid import Column, Grid, as_text, mask
 from ..merging.holding import fixes_only
-from ..stream import ROLES, Channel, Stream, Timing
+from ..stream import ROLES, Channel, Stream
 from ..summary import describe_stamps
 from .averaging import averaged
 from .geodetic import LocalFrame, derived_names
@@ -48,14 +48,12 @@ def read_entry(log: LogSpec, grid: Grid, frame: LocalFrame, summary: list[str], 
     origin = [frame.add_columns(log.geodetic, columns)] if log.geodetic else []
     errors = ErrorCollector()
     values: dict[Channel, Array] = {}
-    timings: dict[Channel, Timing] = {}
     for channel, spec in mapped_columns(log).items():
         with errors.gathering():
             values[channel] = columns.numbers(spec)
             if spec.sd is not None:
                 values[Channel("inputs", log.deviations[channel.name])] = _deviations(spec, values[channel], columns)
-        if spec.increment or spec.backward:
-            timings[channel] = "increment" if spec.increment else "backward"
+    timings = {Channel("inputs", name): timing for name, timing in log.timings.items()}
     stream = Stream(grid.origin, columns.lines, None, False, values, timings)
     with errors.gathering():
         if log.score_when is not None:

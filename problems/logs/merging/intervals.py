@@ -6,7 +6,7 @@ The filter's input at a sample acts until the next sample, so these values move 
 import numpy as np
 
 from ....filters.arrays import Array
-from ..stream import Timing
+from ...spec.logs import Timing
 
 
 def moved_back(values: Array, stamps: Array, timing: Timing) -> Array:

@@ -77,6 +77,28 @@ def test_ten_steps_of_odometry_go_ten_metres(paretune):
     tables = study({"inputs": ["d"], "f": ["x + d - 0.001*dt"], "h": ["x"]}, logs, Qc=1)
     table = applied(paretune, tables, "log.csv", "odo.csv", "--set", "r=1e12")
     assert list(table["x"]) == pytest.approx(0.999 * table["t"]) and table["t"].iloc[-1] == 10
+    assert paretune("export", "study.toml", "--to", "python", "--out", "exported.py")[0] == 0
+    assert (
+        "In the log, u[0] belongs to the interval before its stamp"
+        in runpy.run_path("exported.py")["Filter"].step.__doc__
+    )
+
+
+def test_inputs_that_start_late_get_one_warning_whose_remedy_works():
+    inputs = {"a": "u", "b": {"column": "u", "backward": True}}
+    logs = [
+        {
+            "file": pd.DataFrame({"t": np.arange(40) / 4, "y": np.sin(np.arange(40))}),
+            "time": "t",
+            "outputs": {"y": "y"},
+        },
+        {"file": pd.DataFrame({"t": np.arange(67, 200) / 20, "u": 0}), "time": "t", "inputs": inputs},
+    ]
+    tables = study({"inputs": ["a", "b"], "continuous": True, "f": ["a + b"], "h": ["x"]}, logs, Qc=1)
+    (warning,) = Study(tables).check()
+    assert "the inputs 'a', 'b' start only after 3.35 s" in warning and "`window = [3.4]`" in warning
+    tables["scenarios"][0]["window"] = [3.4]
+    assert not Study(tables).check()
 
 
 def test_an_offset_undoes_late_stamps():

@@ -59,7 +59,9 @@ def test_truth_is_not_interpolated_across_its_gaps():
     [
         ([([0, 1], [5, 6], Y), ([1000, 1001], [1, 2], X)], {}, ["do not overlap in time", "no sample has truth"]),
         ([([0, 1], [5, 6], Y), ([0, 1], [nan, nan], X)], {}, ["has no values", "no sample has truth"]),
-        ([([0, 1], [5, 6], Y), ([1], [1], U)], {"inputs": ("u",)}, ["'u' starts only at sample 2"]),
+        ([([0, 1], [5, 6], Y), ([1], [1], U)], {"inputs": ("u",)}, ["'u' starts only after 1 s"]),
+        ([(None, [5, 6], Y), (None, [nan, 1], U)], {"inputs": ("u",)}, ["'u' starts only at sample 2"]),
+        ([([0, 1], [5, 6], Y), ([0.1, 0.6, 1.1], [1, 2, 3], U)], {"inputs": ("u",)}, []),
         ([([0, 1], [5, 6], Y)], {"outputs": ("y", "z")}, ["no entry maps the output 'z'"]),
     ],
 )
