@@ -1,10 +1,13 @@
 """Everything that a report shows, as plain data. Every string is text, never markup."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-import pandas as pd
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 Basis: TypeAlias = Literal["search", "validation", "test", "exact", "search and validation", "search and test"]
 """Which data a number comes from. The last two pool scenarios, of which only some hold data back."""
@@ -215,7 +218,7 @@ class Analysis:
     """An identifier, unique within the report."""
     title: str
     text: str
-    table: pd.DataFrame
+    table: "pd.DataFrame"
     plot: Lines | Map | None = None
     show_table: bool = True
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
 
 from ...reports.content import Analysis, Lines
 from ..studies.definition import Case, Definition
@@ -36,6 +35,8 @@ def cost_of_white(definition: Definition, case: Case, parameters: Mapping[str, f
     # A gain has a row for each state, those of the noise too, so it fits one noise model alone.
     if not _applies(definition, case) or any(key.family for key in definition.filters[case.filter].kind.keys.values()):
         return None
+    import pandas as pd
+
     colors, objective = definition.spec.analyses.colors, definition.spec.search.objectives[0]
     modelled = np.array([_scored(definition, case, parameters, color, color)[0] for color in colors])
     white = np.array([_scored(definition, case, parameters, color, 0)[0] for color in colors])
@@ -54,6 +55,8 @@ def cost_of_white(definition: Definition, case: Case, parameters: Mapping[str, f
 def untold_colors(definition: Definition, case: Case, parameters: Mapping[str, float]) -> Analysis | None:
     if not _applies(definition, case):
         return None
+    import pandas as pd
+
     colors, objectives = definition.spec.analyses.colors, definition.spec.search.objectives
     table = pd.DataFrame([_scored(definition, case, parameters, color, None) for color in colors], columns=objectives)
     table.insert(0, "true ζ", colors)

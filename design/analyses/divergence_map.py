@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from itertools import product
 
-import pandas as pd
-
 from ...reports.content import Analysis, Map
 from ..studies.definition import Case, Definition
 from .columns import side_by_side
@@ -14,6 +12,8 @@ from .variants import varied
 def divergence_map(definition: Definition, case: Case, parameters: Mapping[str, float]) -> Analysis | None:
     if (grid := definition.spec.analyses.divergence_map) is None:
         return None
+    import pandas as pd
+
     simulations = (each for each in definition.spec.scenarios if each.kind == "simulation")
     scenario, axes = (
         next(each for each in simulations if grid.scenario in (None, each.name)),

@@ -1,7 +1,6 @@
 """The chosen design and the baseline on each recording by itself."""
 
 import numpy as np
-import pandas as pd
 
 from ...filters.arrays import Array
 from ...problems.logs.many import listed
@@ -61,6 +60,10 @@ def diverged_in(scenario: str, found: RecordingValues | None) -> list[str]:
 
 def as_analysis(tables: list[Recordings]) -> Analysis | None:
     """All rows, for the run folder and for Python. The report has its own view of them."""
+    if not tables:
+        return None
+    import pandas as pd
+
     frames = []
     for table in tables:
         columns = {"scenario": table.scenario, "recording": table.names, "data": table.data, "samples": table.samples}
@@ -70,6 +73,4 @@ def as_analysis(tables: list[Recordings]) -> Analysis | None:
             for design, column in zip(("chosen", "baseline"), rows, strict=False)
         }
         frames.append(pd.DataFrame({**columns, **values}))
-    if not frames:
-        return None
     return Analysis("recordings", "Recordings", "", pd.concat(frames, ignore_index=True), show_table=False)

@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-import pandas as pd
-
 from ...filters.arrays import Array
 from ...problems.tuning import Tuning
 from ...reports.content import Analysis, Lines
@@ -14,6 +12,8 @@ def stability(tuning: Tuning, designs: Mapping[str, Array]) -> list[Analysis]:
     measured = {label: found for label, values in designs.items() if (found := tuning.stability(values))}
     if not measured:
         return []
+    import pandas as pd
+
     table = pd.DataFrame({label: each.constants for label, each in measured.items()})
     label, first = next(iter(measured.items()))
     text = (

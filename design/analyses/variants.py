@@ -4,8 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
 from ...filters.errors import InputError
 from ...problems.spec.model import FilterSpec, ParameterSpec
 from ...problems.spec.scenarios import ScenarioSpec
@@ -50,5 +48,7 @@ def attempted(analysis: Callable[..., Analysis | None], *arguments: Any) -> Anal
     try:
         return analysis(*arguments)
     except InputError as error:
+        import pandas as pd
+
         name, text = analysis.__name__, f"It needs a change to the study that fails. {error}"
         return Analysis(name, f"Left out: {name}", text, pd.DataFrame())

@@ -1,5 +1,7 @@
 """The command line."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -13,6 +15,9 @@ def main() -> None:
         # A terminal without θ should show a stand-in, not stop the run.
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
+    # Libraries make many lasting objects as they load. Searching those for garbage, then and at exit, is wasted time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         from .commands import app
 

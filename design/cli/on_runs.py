@@ -24,7 +24,7 @@ def run(study: str, out: Path, workers: int | None, **options: Any) -> None:
 
 def pick(path: Path, given: dict[str, Any], number: int | None) -> None:
     result = RunResult.open(path, Extensions()).picking(given, number)
-    for warning in [*save_choice(result), *result.decision.warnings]:
+    for warning in [*save_choice(result, only_if_changed=True), *result.decision.warnings]:
         Messages(quiet=False).warn(warning)
     show_summary(result.summary, Folder(path).report)
 

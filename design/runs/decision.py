@@ -8,12 +8,11 @@ import numpy as np
 from ...filters.errors import InputError
 from ..results import Design, Front
 from ..selection.choosing import Pick, choose, figure
-from ..selection.rule import Rule
+from ..selection.rule import Rule, constraints_of
 from ..selection.tradeoffs import tradeoffs
 from ..studies.definition import Definition
 from ..studies.schema import SelectSpec
 from .findings import examined, from_validation
-from .front_results import constraints_of
 from .records import Decision, Findings, Results
 from .scoring import plain
 from .verdict import verdict_of

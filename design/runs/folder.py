@@ -16,7 +16,7 @@ from ..studies.definition import Definition
 from ..studies.files import study_tables, study_text
 from ..studies.lookup_tables import curves_of, with_curves
 from ..studies.validation import checked_study
-from .records import FORMAT, Manifest
+from .records import FORMAT, Decision, Manifest
 from .writing import unfinished_writes, write_files, writing
 
 _OF_THE_CHOICE_IN_FORMAT_1 = ("white_noise", "true_color", "stability", "error_bound", "divergence_map")
@@ -79,6 +79,14 @@ class Folder:
         with suppress(OSError, ValueError, KeyError, TypeError):
             names += [each["name"] for each in json.loads(self.results.read_bytes())["analyses"]]
         return names
+
+    def holds(self, decision: Decision) -> bool:
+        """Whether this very decision is saved, with its report and tables."""
+        manifest = self.read_manifest()
+        files = [self.design, self.report, *map(self._analysis, manifest.analyses)]
+        if manifest.state == "running" or not all(each.is_file() for each in files):
+            return False
+        return self.design.read_bytes() == decision.text().encode(errors="replace")
 
     def update_manifest(self, **changes: object) -> None:
         if (changed := self.read_manifest().model_copy(update=changes)) != Manifest.read(self.manifest):

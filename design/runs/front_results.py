@@ -1,20 +1,15 @@
 """The results of a run: its fronts, and the analyses that concern them as a whole."""
 
-from ...problems.metrics.objectives import Limit
 from ...reports.content import Analysis
 from ..analyses.common import common_design
 from ..analyses.seven_points import seven_points
 from ..analyses.variants import attempted
 from ..results import Front
 from ..selection.choosing import choose
-from ..selection.rule import Rule
+from ..selection.rule import Rule, constraints_of
 from ..studies.definition import Definition
 from .records import Results, StoredAnalysis
 from .scoring import objective_bases, scenario_bases
-
-
-def constraints_of(definition: Definition) -> list[Limit]:
-    return [Limit.parse(text, "search.constraints") for text in definition.spec.search.constraints]
 
 
 def results_of(

@@ -3,7 +3,6 @@
 from ...filters.errors import InputError
 from .folder import Folder
 from .run_result import RunResult
-from .tables import front_table
 from .writing import csv_text, write_files
 
 
@@ -13,15 +12,19 @@ def report_html(result: RunResult) -> str:
     return render(result.content)
 
 
-def save_choice(result: RunResult) -> list[str]:
+def save_choice(result: RunResult, *, only_if_changed: bool = False) -> list[str]:
     """Returns the warnings."""
     if result.folder is None:
         raise InputError("this run has no folder. Pass `out` to Study.run, or write the report with Run.report.")
     with result.folder.locked():
+        if only_if_changed and result.folder.holds(result.decision):
+            return []
         return write_choice(result, result.folder)
 
 
 def write_front(result: RunResult, folder: Folder) -> None:
+    from .tables import front_table
+
     results, table = result.results, csv_text(front_table(result.results))
     write_files({folder.results: results.text(None), folder.front: table, folder.design: result.decision.text()})
 

@@ -12,6 +12,10 @@ from ..studies.definition import Definition
 from ..studies.schema import SelectSpec
 
 
+def constraints_of(definition: Definition) -> list[Limit]:
+    return [Limit.parse(text, "search.constraints") for text in definition.spec.search.constraints]
+
+
 def as_in_study(text: str, objectives: list[str]) -> str:
     """Spaces do not tell objectives apart."""
     return next((each for each in objectives if "".join(each.split()) == "".join(text.split())), text)

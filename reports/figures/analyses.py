@@ -1,14 +1,17 @@
 """The plot of an analysis's table."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from ..content import Analysis, Lines, Map
 from . import grid, marks, style
 from .scales import Scale, axis, calls_for_log
 from .style import Spec
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _MOST_MARKERS = 40
 
@@ -21,11 +24,11 @@ def figure(analysis: Analysis) -> Spec | None:
     return _map(analysis.table, analysis.plot)
 
 
-def _lines(table: pd.DataFrame, plot: Lines) -> Spec | None:
+def _lines(table: "pd.DataFrame", plot: Lines) -> Spec | None:
     columns = table[plot.y].to_numpy(dtype=float, na_value=np.nan)
     if not np.isfinite(columns).any():
         return None
-    x, x_axis = _positions(pd.Index(table[plot.x]), plot.x)
+    x, x_axis = _positions(table.set_index(plot.x).index, plot.x)
     order = np.argsort(x, kind="stable")
     traces = [
         style.legend_entry(name)
@@ -41,7 +44,7 @@ def _lines(table: pd.DataFrame, plot: Lines) -> Spec | None:
     return grid.single(grid.Panel(traces, x_axis, Scale.fit(columns.ravel()).axis(plot.y_label)))
 
 
-def _map(table: pd.DataFrame, plot: Map) -> Spec:
+def _map(table: "pd.DataFrame", plot: Map) -> Spec:
     shares = table.groupby([plot.y, plot.x])[plot.z].mean().unstack()
     x, x_axis = _positions(shares.columns, plot.x)
     y, y_axis = _positions(shares.index, plot.y)

@@ -10,10 +10,11 @@ import time
 from pathlib import Path
 
 import pytest
-from studies import CLI, cart, cart_log, cli, recorded, simulation
+from studies import CLI, aiming_at, cart, cart_log, cli, recorded, simulation
 
 from paretune import InputError, Study, load_study, open_run
 from paretune.design.runs.folder import Folder
+from paretune.design.studies.definition import Definition
 
 FORMAT_1 = Path(__file__).with_name("format_1")
 
@@ -173,6 +174,30 @@ def test_a_run_folder_of_format_1_opens_whole(tmp_path):
     again.save()
     assert {"common_design_1", "seven_points", "divergence_map"} <= again.analyses.keys()
     assert len(again.apply(FORMAT_1 / "log.csv")) == 60 and again.export("c", tmp_path)
+
+
+def test_a_run_of_format_1_keeps_its_choice_and_gains_a_verdict(paretune, tmp_path):
+    folder = shutil.copytree(FORMAT_1 / "run", tmp_path / "run")
+    before = json.loads((folder / "design.json").read_text(encoding="utf-8"))
+    assert open_run(folder).verdict.outcome != "no baseline" and paretune("report", folder)[0] == 0
+    after = json.loads((folder / "design.json").read_text(encoding="utf-8"))
+    assert {key: after[key] for key in before} == before | {"format": 2}
+    assert set(after["data"].values()) <= {"test", "exact"} and str(after["id"]) in after["candidates"]
+    manifest = json.loads((folder / "run.json").read_text(encoding="utf-8"))
+    assert manifest["format"] == 2
+    assert sorted(manifest["analyses"]) == sorted(each.stem for each in (folder / "analyses").iterdir())
+
+
+def test_pick_runs_no_filter_for_what_has_not_changed(paretune, tmp_path, monkeypatch):
+    run = Study(cart(scenarios=recorded(cart_log()), search=aiming_at("nll", "roughness"))).run("run", quiet=True)
+    other = run.pick(id=next(number for number in run.front.id if number != run.id))
+    assert other.intervals.equals(run.intervals)
+    with monkeypatch.context() as patch:
+        patch.setattr(Definition, "tuning", None)
+        assert paretune("pick", "run")[0] == 0
+        assert open_run("run").pick(id=run.id).comparison.equals(run.comparison)
+    (tmp_path / "run/report.html").unlink()
+    assert paretune("pick", "run")[0] == 0 and (tmp_path / "run/report.html").exists()
 
 
 def test_a_study_of_format_1_scores_as_it_did():
