@@ -40,24 +40,30 @@ def public_logs():
     require((PUBLIC / "data").is_dir(), "the public logs are not in a folder `shared` beside the checkout")
 
 
+@pytest.fixture(scope="session")
+def common_folder(tmp_path_factory):
+    """One for all test processes."""
+    root = tmp_path_factory.getbasetemp()
+    return root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+
+
 @pytest.fixture(scope="session", autouse=True)
-def _temporary_cache(tmp_path_factory):
+def _temporary_cache(common_folder):
     """Tests neither read nor fill the user's cache of machine code."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PARETUNE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("PARETUNE_CACHE", str(common_folder / "cache"))
         yield
 
 
 @pytest.fixture(scope="session")
-def example_run(tmp_path_factory):
+def example_run(common_folder):
     """The run folder of a bundled example, made once for all test processes. Copy it before changing it."""
-    root = tmp_path_factory.getbasetemp()
-    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
 
     def folder(name):
-        with FileLock(root / f"{name}.lock"):
-            load_study(name).run(root / f"example-{name}", resume=True, quiet=True)
-        return root / f"example-{name}"
+        path = common_folder / f"example-{name}"
+        with FileLock(common_folder / f"{name}.lock"):
+            load_study(name).run(path, resume=True, quiet=True)
+        return path
 
     return folder
 

@@ -31,7 +31,7 @@ def stored_content(definition: Definition, results: Results, decision: Decision,
         objectives=results.objectives,
         log_parameters=results.log_parameters,
         fronts=[_front(each) for each in results.fronts],
-        choice=_choice(decision),
+        choice=_choice(decision, exact=set(results.objective_data.values()) == {"exact"}),
         warnings=[*results.warnings, *decision.warnings],
         traces=[],
         responses=[],
@@ -89,7 +89,7 @@ def _range(interval: Interval) -> content.ParameterRange:
     return content.ParameterRange(interval.low, interval.high)
 
 
-def _choice(decision: Decision) -> content.Choice:
+def _choice(decision: Decision, *, exact: bool) -> content.Choice:
     select, verdict, intervals = decision.select, decision.verdict, decision.intervals
     by_likelihood = intervals is None or intervals.method == "likelihood"
     return content.Choice(
@@ -109,6 +109,6 @@ def _choice(decision: Decision) -> content.Choice:
         verdict=content.Verdict(_OUTCOMES[verdict.outcome], verdict.outcome.capitalize(), verdict.evidence),
         differences=_scores(decision.differences),
         ranges={name: _range(each) for name, each in intervals.parameters.items()} if intervals else {},
-        range_title=f"{'95 % interval' if by_likelihood else 'within 1 %'} (search data)",
+        range_title=f"{'95 % interval' if by_likelihood else 'within 1 %'} ({'exact' if exact else 'search data'})",
         range_notes=intervals.notes if intervals else [],
     )

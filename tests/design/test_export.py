@@ -3,13 +3,13 @@
 import ctypes
 import importlib.util
 import json
-import shutil
 import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
 from kinds import KEYS, of_kind
+from needs import program
 from studies import HOSTILE, STEADY, aiming_at, cart, cart_log, deployment, filtered, recorded
 
 from paretune import Study
@@ -35,8 +35,7 @@ def by_python(study, frame, folder, x0=None):
 
 
 def by_c(study, frame, folder, precision="double"):
-    if (compiler := shutil.which("cc")) is None:
-        pytest.skip("no C compiler (cc) on PATH")
+    compiler = program("cc")
     source, _ = export(deployment(study), "c", folder / f"{precision}.c", precision)
     library = source.with_suffix(".so")
     subprocess.run([compiler, *STRICT, "-shared", "-fPIC", source, "-o", library, "-lm"], check=True)

@@ -1,7 +1,6 @@
 """Export runs what it generates beside the library; large filters become loops; the C is C++ too."""
 
 import runpy
-import shutil
 import subprocess
 
 import numpy as np
@@ -131,9 +130,7 @@ def test_a_dense_filter_in_loops_is_the_textbook_filter(dense, tmp_path):
 def test_fifteen_dense_states_fit_in_30_kb_of_flash(dense, tmp_path):
     source, _ = export(deployment(dense[0]), "c", tmp_path / "f.c", "float")
     core = ["-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16", "-O2"]
-    if not (compiler := shutil.which("arm-none-eabi-gcc")):
-        pytest.skip("no arm-none-eabi-gcc on PATH")
-    subprocess.run([compiler, *core, "-c", source, "-o", tmp_path / "f.o"], check=True)
+    subprocess.run([program("arm-none-eabi-gcc"), *core, "-c", source, "-o", tmp_path / "f.o"], check=True)
     sizes = subprocess.check_output(["arm-none-eabi-size", tmp_path / "f.o"], text=True)
     assert int(sizes.splitlines()[1].split()[3]) < 30_000
 
