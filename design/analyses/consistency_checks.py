@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from ...problems.metrics.health import ACCEPTED_NIS, LOCKED_OUT, OVER_LAST_MEASUREMENT, OVER_SENSOR
+from ...problems.metrics.health import ACCEPTED_NIS, LOCKED_OUT, MEASUREMENTS, OVER_LAST_MEASUREMENT, OVER_SENSOR
 from ...problems.metrics.metric import Request
 from ...problems.metrics.values import MetricValues
 from ...problems.objective_values import Assessment
@@ -35,6 +35,8 @@ class Sign(NamedTuple):
 
 _TOO_SURE, _TOO_SURE_OF_STATES, _TOO_UNSURE = Limit(2, 1.5), Limit(3, 2), Limit(1 / 4, 1 / 3)
 _CORRELATED, _WORSE = Limit(0.2, 0.15), Limit(1.1, 1)
+_BEYOND_CHANCE = 2.5
+"""White noise has a whiteness above this, divided by the root of its length, once in 20,000 times."""
 _LOCKED_SHARE = 0.005
 _MOST_SIGNS = 4
 _WARNINGS = {
@@ -49,6 +51,7 @@ _WARNINGS = {
     "consistency": "The chosen filter is inconsistent: {}. Do not rely on its standard deviations. {remedy}",
 }
 _IF_AIMED_AT = "If this design is near the best of its objectives, the model does not fit the data: check it."
+_IF_OF_STATES = "The measurements alone may not determine the states' variances. Add nees_error as an objective."
 _IF_NOT_AIMED_AT = "To get them right, add nll or nees_error as an objective, and let the parameters reach Q and R."
 
 
@@ -76,7 +79,10 @@ def consistency_warnings(tuning: Tuning, examined: Mapping[Data, Assessment]) ->
     ]
     metrics = [tuning.goals[text].objective.request.metric for text in tuning.objectives]
     aimed_at = any(metric.endswith(("nll", "nis_error", "nees_error")) for metric in metrics)
-    return _worded([*recorded, *everywhere], _IF_AIMED_AT if aimed_at else _IF_NOT_AIMED_AT)
+    signs, remedy = [*recorded, *everywhere], _IF_AIMED_AT if aimed_at else _IF_NOT_AIMED_AT
+    if aimed_at and "nees_error" not in metrics and {sign.topic for sign in signs} == {"nees"}:
+        remedy = _IF_OF_STATES
+    return _worded(signs, remedy)
 
 
 def _worded(signs: list[Sign], remedy: str) -> list[str]:
@@ -112,5 +118,10 @@ def _signs(metrics: Mapping[Request, MetricValues], *, is_bound: bool) -> Iterat
             yield Sign("nis", name, f"the NIS of {name} is {value} and should be near 1")
         elif (metric, names) == ("nees", ()) and (too_unsure or _TOO_SURE_OF_STATES.exceeded_by(values)):
             yield Sign("nees", "", f"the NEES is {value} and should be near 1")
-        elif metric == "whiteness" and len(names) == 1 and not is_bound and _CORRELATED.exceeded_by(values):
+        elif metric == "whiteness" and len(names) == 1 and not is_bound and _is_correlated(metrics, names):
             yield Sign("whiteness", name, f"the innovations of {name} are not white, with a correlation of {value}")
+
+
+def _is_correlated(metrics: Mapping[Request, MetricValues], names: tuple[str, ...]) -> bool:
+    whiteness, count = (metrics[Request(metric, names)] for metric in ("whiteness", MEASUREMENTS))
+    return _CORRELATED.exceeded_by(whiteness) and whiteness.value[0] * count.value[0] ** 0.5 > _BEYOND_CHANCE

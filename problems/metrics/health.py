@@ -10,7 +10,7 @@ from .metric import Finish, SampledMetric, ratio
 from .sample import Sample
 from .tally import Tally
 
-ACCEPTED_NIS, LOCKED_OUT = "accepted nis", "locked out"
+ACCEPTED_NIS, LOCKED_OUT, MEASUREMENTS = "accepted nis", "locked out", "number of measurements"
 OVER_SENSOR, OVER_LAST_MEASUREMENT = "error over the sensor's", "innovation over the last measurement's"
 _LOCKED_AFTER = 10
 
@@ -52,12 +52,18 @@ def _over_last_measurement(sample: Sample, rows: list[int], tally: Tally) -> Fin
     return _rms_ratio(sample.innovation[row], sample.measurement[row] - last, ca.logic_and(present, seen), tally)
 
 
+def _measurements(sample: Sample, rows: list[int], tally: Tally) -> Finish:
+    count = tally.total(ca.sum1(sample.present[rows]))
+    return lambda totals: totals[count]
+
+
 def _rms_ratio(ours: SX, theirs: SX, counts: SX, tally: Tally) -> Finish:
     squared = ratio(ca.if_else(counts, ours**2, 0), ca.if_else(counts, theirs**2, 0), tally)
     return lambda totals: np.sqrt(squared(totals))
 
 
 HEALTH = {
+    MEASUREMENTS: SampledMetric(_measurements, "outputs", interval=None, shown="on request"),
     ACCEPTED_NIS: SampledMetric(_accepted_nis, "outputs", shown="on request"),
     OVER_SENSOR: SampledMetric(_over_sensor, "outputs", shown="on request"),
     OVER_LAST_MEASUREMENT: SampledMetric(_over_last_measurement, "outputs", shown="on request"),

@@ -13,7 +13,7 @@ from ...filters.arrays import Array
 from ..compiler.program import Program, program_for
 from ..compiler.recursion import Recursion, column
 from ..diagnostics.numerics import numerical_faults
-from ..metrics.health import ACCEPTED_NIS, HEALTH, LOCKED_OUT, OVER_LAST_MEASUREMENT, OVER_SENSOR
+from ..metrics.health import ACCEPTED_NIS, HEALTH, LOCKED_OUT, MEASUREMENTS, OVER_LAST_MEASUREMENT, OVER_SENSOR
 from ..metrics.metric import Finish, Request, SampledMetric
 from ..metrics.sample import Sample
 from ..metrics.tally import Tally, Totals
@@ -145,6 +145,7 @@ class SampledScenario(Scenario):
 
     def health_requests(self) -> list[Request]:
         of_outputs = [ACCEPTED_NIS, "whiteness", *([OVER_SENSOR] if self.with_truth else []), OVER_LAST_MEASUREMENT]
+        of_outputs += [MEASUREMENTS]
         of_outputs += [LOCKED_OUT, "longest_streak"] if self.setup.gate is not None else []
         requests = [Request(metric, (name,)) for metric in of_outputs for name in self.setup.context.model.outputs]
         requests += [Request("nees"), Request("divergence_rate"), *[Request("mean_nll")] * self.is_recorded]
