@@ -14,7 +14,7 @@ from pathlib import Path
 import moocore
 import numpy as np
 import pandas as pd
-from measuring import heading, row, timed, without_kept_code
+from measuring import heading, row, timed
 
 REFERENCE = [0.3, 0.7]
 OBJECTIVES = ["validation nominal.rmse", "validation divergence_rate"]
@@ -25,23 +25,23 @@ def validated_volume(folder: Path) -> float:
 
 
 def measured(python: str, seed: int, folder: Path) -> list[float]:
-    """Seconds on the clock, seconds of processor time, and the validated hypervolume."""
+    """The seconds, and the validated hypervolume."""
     command = [python, "-m", "paretune", "run", "oscillator.toml", "--seed", str(seed), "--out", "run", "--force"]
-    before = os.times()
-    with without_kept_code():
-        seconds, _ = timed(lambda: subprocess.run(command, cwd=folder, check=True, capture_output=True))
-    used = sum(os.times()[2:4]) - sum(before[2:4])
-    return [seconds, used, validated_volume(folder / "run")]
+    seconds, _ = timed(lambda: subprocess.run(command, cwd=folder, check=True, capture_output=True))
+    return [seconds, validated_volume(folder / "run")]
 
 
 def main() -> None:
     if len(sys.argv) < 2:
         sys.exit(__doc__)
+    os.environ["PARETUNE_CACHE"] = "off"
     release, seeds, shares = str(Path(sys.argv[1]).absolute()), int(sys.argv[2]) if sys.argv[2:] else 5, []
-    heading("The oscillator, as a share of the release's", "seed", "its time, s", "time", "processor time", "hypervolume")
+    heading("The oscillator, as a share of the release's", "seed", "its time, s", "time", "hypervolume")
     with tempfile.TemporaryDirectory() as earlier, tempfile.TemporaryDirectory() as present:
         for folder in (earlier, present):
-            subprocess.run([release, "-m", "paretune", "init", "oscillator"], cwd=folder, check=True, capture_output=True)
+            subprocess.run(
+                [release, "-m", "paretune", "init", "oscillator"], cwd=folder, check=True, capture_output=True
+            )
         for seed in range(1, seeds + 1):
             theirs, ours = measured(release, seed, Path(earlier)), measured(sys.executable, seed, Path(present))
             shares.append(np.divide(ours, theirs))

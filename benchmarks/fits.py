@@ -4,18 +4,20 @@ paretune's time is a whole `Study(...).run()` with nothing compiled beforehand: 
 search and the parameters' intervals. statsmodels' is building the model and `fit()`, with its standard errors.
 """
 
+import os
 import sys
 import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from measuring import cpu_timed, heading, on_one_core, row, same_numbers, without_kept_code
+from measuring import heading, on_one_core, row, same_numbers, timed
 from statsmodels.datasets import macrodata, nile
 from statsmodels.tsa.api import UnobservedComponents
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 from paretune import Study
+from paretune.problems.compiler.host import compiled
 
 sys.path.append(str(Path(__file__).parents[1] / "tests/support"))
 from linear_models import random_study
@@ -74,6 +76,7 @@ def cycle_of_gdp() -> tuple[dict[str, Any], Any]:
 
 def main() -> None:
     on_one_core()
+    os.environ["PARETUNE_CACHE"] = "off"
     warnings.simplefilter("ignore")
     fits = {
         "the Nile's level": local_level(),
@@ -87,9 +90,9 @@ def main() -> None:
     fits["the Nile's level"][1]().fit(disp=False)
     heading("Whole fits", "model", "parameters", "paretune, s", "statsmodels, s", "faster by", "nll", "its nll")
     for name, (tables, peer) in fits.items():
-        with without_kept_code():
-            ours, run = cpu_timed(lambda tables=tables: Study(tables).run(quiet=True, workers=1))
-        theirs, fit = cpu_timed(lambda peer=peer: peer().fit(maxiter=1000, disp=False))
+        compiled.cache_clear()
+        ours, run = timed(lambda tables=tables: Study(tables).run(quiet=True, workers=1))
+        theirs, fit = timed(lambda peer=peer: peer().fit(maxiter=1000, disp=False))
         row(name, len(run.parameters), ours, theirs, theirs / ours, f"{run.front['nll'].min():.2f}", f"{-fit.llf:.2f}")
 
 

@@ -110,6 +110,14 @@ class Tuning:
         other.scenarios = {name: scenario.surrogate() for name, scenario in self.scenarios.items()}
         return other
 
+    def preview(self) -> "Tuning | None":
+        """Far cheaper to score, and only for ranking designs. None unless every scenario with a goal has one."""
+        used = {name for goal in self.goals.values() for name in goal.scenarios}
+        previews = {name: preview for name in used if (preview := self.scenarios[name].preview())}
+        other = copy.copy(self)
+        other.scenarios = {name: previews.get(name, scenario) for name, scenario in self.scenarios.items()}
+        return other if previews.keys() == used else None
+
     def goal(self, text: str, key: str) -> Goal:
         return bound_goal(parsed_objective(text, key, self.blueprint), key, list(self.scenarios.values()))
 

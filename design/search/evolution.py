@@ -4,6 +4,7 @@ import copy
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 from unittest.mock import patch
@@ -22,7 +23,7 @@ from .state import SearchState
 from .targets import lead_target
 
 _ALONE = 20, 2e-4
-_PATIENCE, _LEAST_GAIN, _BEFORE_DESCENTS = 10, 2e-3, 2e-2
+_PATIENCE, _LEAST_GAIN, _BEFORE_DESCENTS = 10, 5e-3, 2e-2
 """Generations, and shares of the hypervolume that they must add."""
 _PENALTY = 1e9
 _FOR_ANY_NUMBER_OF_OBJECTIVES = ("RandomSearch", "Optuna")
@@ -104,7 +105,10 @@ class Evolution:
         return self.convergence.has_settled(_PATIENCE, _BEFORE_DESCENTS if descents_follow else _LEAST_GAIN)
 
     def _set_up(self, state: SearchState, seed: int) -> Any:
-        algorithm = ArrayNSGA2(self.settings.population) if self.algorithm is None else copy.deepcopy(self.algorithm)
+        preview = partial(state.score, fidelity="preview") if state.tuning.preview() else None
+        algorithm = (
+            ArrayNSGA2(self.settings.population, preview) if self.algorithm is None else copy.deepcopy(self.algorithm)
+        )
         initialization = getattr(algorithm, "initialization", None)
         size = getattr(algorithm, "pop_size", None) or getattr(algorithm, "n_sample_points", None)
         if initialization and size and callable(initialization.sampling):

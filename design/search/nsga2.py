@@ -12,30 +12,61 @@ from pymoo.operators.mutation.pm import mut_pm
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 
 from ...filters.arrays import Array
+from ...problems.compiler.native import LANES
+from ...problems.pymoo_problem import Evaluate
 
 _CROSSOVER, _CROSSOVER_SPREAD, _MUTATION_SPREAD = 0.9, 15.0, 20.0
 _MATING_ATTEMPTS = 20
+_PASSING = 0.22
+"""The share of the children that is scored in full after a preview. Few more than that survive without one."""
+
+
+def _by_merit(F: Array, G: Array, count: int, random: np.random.Generator) -> Array:
+    """The best `count` rows, in order: by violation, then rank, then crowding."""
+    violation, rank, crowding = np.maximum(G, 0).sum(axis=1), np.zeros(len(F)), np.zeros(len(F))
+    feasible, placed = np.flatnonzero(violation == 0), 0
+    if len(feasible):
+        rank[feasible] = moocore.pareto_rank(F[feasible]) if F.shape[1] > 1 else F[feasible, 0]
+    for level in np.unique(rank[feasible]) if F.shape[1] > 1 else ():
+        members = feasible[rank[feasible] == level]
+        crowding[members] = calc_crowding_distance(F[members]) if len(members) > 2 else np.inf
+        if (placed := placed + len(members)) >= count:
+            break
+    return np.lexsort([random.random(len(F)), -crowding, rank, violation])[:count]
 
 
 class _Survival:
-    """Leaves the population in order of merit: by violation, then rank, then crowding."""
+    """Leaves the population in order of merit."""
 
     def do(self, problem: Any, pop: Any, n_survive: int, random_state: np.random.Generator, **_: Any) -> Any:
         F, G = np.array([each.F for each in pop]), np.array([each.G for each in pop])
-        violation, rank, crowding = np.maximum(G, 0).sum(axis=1), np.zeros(len(pop)), np.zeros(len(pop))
-        feasible, placed = np.flatnonzero(violation == 0), 0
-        if len(feasible):
-            rank[feasible] = moocore.pareto_rank(F[feasible]) if F.shape[1] > 1 else F[feasible, 0]
-        for level in np.unique(rank[feasible]) if F.shape[1] > 1 else ():
-            members = feasible[rank[feasible] == level]
-            crowding[members] = calc_crowding_distance(F[members]) if len(members) > 2 else np.inf
-            if (placed := placed + len(members)) >= n_survive:
-                break
-        return pop[np.lexsort([random_state.random(len(pop)), -crowding, rank, violation])[:n_survive]]
+        return pop[_by_merit(F, G, n_survive, random_state)]
+
+
+class _Screen:
+    """Drops the children that rank low on a preview. The parents are previewed too, so all meet on the same runs."""
+
+    def __init__(self, preview: Evaluate) -> None:
+        self._preview = preview
+        self._known: dict[bytes, tuple[Array, Array]] = {}
+
+    def __call__(self, parents: Array, children: Array, random: np.random.Generator) -> Array:
+        X = np.vstack([parents, children])
+        keys = [row.tobytes() for row in X]
+        new = [row for row, key in enumerate(keys) if key not in self._known]
+        known = self._known | {keys[row]: (F, G) for row, F, G in zip(new, *self._preview(X[new]), strict=True)}
+        self._known = {key: known[key] for key in keys}
+        F, G = map(np.array, zip(*(known[key] for key in keys), strict=True))
+        order = _by_merit(F, G, len(X), random)
+        blocks = max(1, round(_PASSING * len(parents) / LANES))
+        return np.asarray(X[order[order >= len(parents)][: blocks * LANES]])
 
 
 class _Mating:
     """Binary tournament, simulated binary crossover and polynomial mutation, without duplicates."""
+
+    def __init__(self, screen: _Screen | None) -> None:
+        self._screen = screen
 
     def do(self, problem: Any, pop: Any, count: int, random_state: np.random.Generator, **_: Any) -> Any:
         X = np.array([each.X for each in pop])
@@ -47,6 +78,8 @@ class _Mating:
                     children.append(child)
             if len(children) == count:
                 break
+        if self._screen and children:
+            children = list(self._screen(X, np.array(children), random_state))
         return Population([Individual(X=child) for child in children])
 
     def _children(self, X: Array, pairs: int, low: Array, high: Array, random: np.random.Generator) -> Array:
@@ -63,8 +96,9 @@ class _Mating:
 
 
 class ArrayNSGA2(NSGA2):
-    def __init__(self, population: int) -> None:
-        super().__init__(pop_size=population, mating=_Mating(), survival=_Survival())
+    def __init__(self, population: int, preview: Evaluate | None = None) -> None:
+        screen = _Screen(preview) if preview and population >= 3 * LANES else None
+        super().__init__(pop_size=population, mating=_Mating(screen), survival=_Survival())
 
     def _set_optimum(self, **_: Any) -> None:
         """The archive keeps the front, so only the leader is noted here."""

@@ -9,7 +9,7 @@ from .local import INFEASIBLE
 from .racing import race
 from .sampling import RoughnessProbe, Scan, Strategy
 from .state import SearchState
-from .targets import COARSE, NOTICEABLE, PRECISE, Target, end_target, lead_target
+from .targets import COARSE, NOTICEABLE, PRECISE, STEPWISE, Target, end_target, lead_target
 
 _INSIDE = 1e-7
 _TIE_WEIGHT = 1e3
@@ -40,7 +40,11 @@ def find_optima(state: SearchState) -> None:
         with state.share(1 if len(names) == 1 else 0.75):
             if not _minimise(state, lead_target(loss, state.archive.F), from_afar=True):
                 state.unfinished += [names[column] for column in loss.counted]
-    ends = [column for column in range(len(names)) if [column] != loss.counted]
+    # A count cannot fall below zero.
+    solved = [
+        metric in STEPWISE and best <= 0 for metric, best in zip(loss.metrics, state.archive.F.min(axis=0), strict=True)
+    ]
+    ends = [column for column in range(len(names)) if [column] != loss.counted and not solved[column]]
     for position, column in enumerate(ends):
         # The end of an objective such as roughness is a useless filter, and not worth much work.
         matters = column in loss.counted or not loss.counted
@@ -97,7 +101,7 @@ def _minimise(state: SearchState, target: Target, *, from_afar: bool, scan: bool
             _along_constraints(state, target)
     cut_short = descent is not None and descent.trial is not None
     if rough:
-        strategy = Strategy(*state.best(target), extent, COARSE, state.random, spread=0.3)
+        strategy = Strategy(*state.best(target), extent, NOTICEABLE, state.random, spread=0.3)
         state.advance(target, [strategy])
         cut_short = strategy.trial is not None
     state.anchors.append(state.anchor(target, descent.hessian if descent else None))

@@ -97,6 +97,10 @@ class Scenario(ABC):
         """With the corners of its metrics rounded off, as far as it can, to guide a local search."""
         return self
 
+    def preview(self) -> "Scenario | None":
+        """On a small part of its search data, for a quick first look at a design. None if it has no such part."""
+        return None
+
     def summary(self) -> list[str]:
         """What it has read and how that is split, a line each."""
         return []

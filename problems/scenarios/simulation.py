@@ -1,5 +1,6 @@
 """Monte Carlo runs of the filter against a simulated world."""
 
+import copy
 from collections.abc import Iterator, Mapping
 from itertools import islice, product
 
@@ -22,6 +23,7 @@ from .threads import in_order, slices
 
 _MOST_DESIGNS_AT_ONCE = 128
 _TRACED_CHUNKS = 256
+_LEAST_PREVIEW = 16
 
 
 class Simulation(SampledScenario):
@@ -39,6 +41,14 @@ class Simulation(SampledScenario):
         super().__init__(plant.world.scenario.name, setup, scoring, metrics, workers)
         self.world, self.runs = plant.world, Runs(plant, setup.context.dt, seed)
         self.source = self.runs.source
+        self._previewed: int | None = None
+        """In a preview, only so many of the first runs count."""
+
+    def preview(self) -> "Simulation | None":
+        """A quarter of the runs, or of many runs an eighth."""
+        other, runs = copy.copy(self), self.runs.count("search")
+        other._previewed = min(runs // 4, GROUP * max(1, runs // (8 * GROUP)))
+        return other if other._previewed >= _LEAST_PREVIEW else None
 
     def has_truth(self, name: str) -> bool:
         """The world has neither the filter's memory nor its measurements."""
@@ -68,7 +78,7 @@ class Simulation(SampledScenario):
         totals, latest = next(groups)
         for more, failed_at in groups:
             totals, latest = totals + more, np.maximum(latest, failed_at)
-        if not self.runs.depends_on_design:
+        if not self.runs.depends_on_design and not self._previewed:
             self._note_lost_runs(int(totals.counted[0].sum()), data)
         return Pooled(totals, latest)
 
@@ -82,7 +92,8 @@ class Simulation(SampledScenario):
 
     def _by_group(self, kernel: Kernel, designs: Array, data: Data) -> Iterator[tuple[Totals, Array]]:
         """Each run of a group is a batch. The last group is filled up with runs that do not count."""
-        groups, slots, width = self.runs.groups(data), len(kernel.peaks), min(GROUP, self.runs.count(data))
+        runs = self._previewed or self.runs.count(data)
+        groups, slots, width = -(-runs // GROUP), len(kernel.peaks), min(GROUP, runs)
         # Several tasks for each thread even out the load, but a slice of its own repeats a group's world.
         wanted = 1 if self.workers == 1 else -(-2 * self.workers // groups)
         parts = slices(len(designs), max(wanted, -(-len(designs) // _MOST_DESIGNS_AT_ONCE)))
@@ -104,6 +115,8 @@ class Simulation(SampledScenario):
         """(the slots, the sample of divergence, whether the run counts; designs; runs)"""
         batch, done, slots = None, 0, len(kernel.peaks)
         for shared, per_run, lost in self.runs.chunks(data, group):
+            if self._previewed and self._previewed < GROUP:
+                per_run, lost = per_run[:, : self._previewed], None if lost is None else lost[: self._previewed]
             batch = batch or kernel.program.start(designs, shared, per_run)
             unscored = self.scoring.skip - done
             if 0 < unscored <= len(per_run):

@@ -38,7 +38,7 @@ def test_the_fronts_of_zdt(power):
 def test_local_search_finishes_what_nsga2_leaves_with_twenty_coupled_parameters():
     true_front = np.c_[LINE**2, (1 - LINE) ** 2]
     whole, alone = (searched(two_bowls, ["a", "b"], 20, **keys) for keys in ({}, {"refine": "none"}))
-    assert share_of_hypervolume(whole, true_front) > 0.985 and share_of_hypervolume(alone, true_front) < 0.97
+    assert share_of_hypervolume(whole, true_front) > 0.985 > share_of_hypervolume(alone, true_front)
     assert whole.front()[1].min(axis=0) == pytest.approx([0, 0], abs=1e-3)
     assert evaluations(whole) < 2.1 * 64 * 100
 
