@@ -28,7 +28,11 @@ def _known_zone(name: str) -> str:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         hint = suggestion(name, available_timezones())
-        remedy = hint if hint.startswith("Did") else 'Use an IANA name, such as "Europe/Berlin" or "UTC"'
+        remedy = (
+            f"Use {hint.removeprefix('Did you mean ').rstrip('?')}"
+            if hint.startswith("Did")
+            else 'Use an IANA name, such as "Europe/Berlin" or "UTC"'
+        )
         raise ValueError(f"there is no time zone {name!r:.60}. {remedy}") from None
     return name
 

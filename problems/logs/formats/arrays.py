@@ -102,7 +102,7 @@ class ArrayReader(Reader):
         found = self._below(topic)
         if not found:
             missing = f"no variable or group {spec.topic!r}" if topic else "no variable"
-            raise InputError(f"{self.name}: there is {missing}. {listing(topic, list(self._below('')))}")
+            raise InputError(f"{self.name}: there is {missing}. {listing(topic, self._paths())}", *self.warnings)
         for path in (topic, *(name.partition(".")[0] for name in wanted)):
             if wanted and path in found and found[path].fault:
                 raise InputError(f"{self.name}: {path!r} cannot be read, since {found[path].fault}.")
@@ -121,6 +121,9 @@ class ArrayReader(Reader):
             elsewhere=_elsewhere({path: each for path, each in variables.items() if path not in fitting}, length),
             warnings=list(self.warnings),
         )
+
+    def _paths(self) -> list[str]:
+        return list(self._below(""))
 
     def _below(self, topic: str) -> dict[str, Variable]:
         with self.reading():

@@ -1,5 +1,6 @@
 """MATLAB's files up to version 7, through SciPy."""
 
+import struct
 import warnings
 from functools import cached_property, partial
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 from .arrays import ArrayReader, Variable, Variables, gathered, leaves
 
 _MATRICES = {"double", "single", "logical", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}
+_HEADER_BYTES = 128
 NO_OBJECTS = "it is a MATLAB object; save a table as table2struct(T, 'ToScalar', true), and times as numbers"
 
 
@@ -28,6 +30,8 @@ class MatReader(ArrayReader):
         from scipy.io import loadmat, whosmat
         from scipy.io.matlab import MatlabOpaque
 
+        if _is_cut_off(self.path):
+            self.warnings.append(self.cut_off())
         try:
             found = whosmat(self.path, appendmat=False)
         except TypeError:  # an object in the file has no shape, which whosmat cannot bear
@@ -55,6 +59,17 @@ class MatReader(ArrayReader):
 
         with self.reading(), warnings.catch_warnings(action="ignore"):
             return loadmat(self.path, appendmat=False, variable_names=[root])[root]
+
+
+def _is_cut_off(path: Path) -> bool:
+    """SciPy lists the variables before a cut without a word. From version 5, each starts with its type and size."""
+    size, end = path.stat().st_size, _HEADER_BYTES
+    with path.open("rb") as file:
+        order = {b"IM": "<", b"MI": ">"}.get(file.read(_HEADER_BYTES)[-2:])
+        while order and end + 8 <= size:
+            file.seek(end)
+            end += 8 + struct.unpack(f"{order}II", file.read(8))[1]
+    return order is not None and end != size
 
 
 def _name_of_object(name: str, value: Any) -> str:

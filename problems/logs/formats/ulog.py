@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from ....filters.errors import InputError
 from ...spec.logs import FileSpec
 from ..grid import Grid, Origin
 from .reader import Reader
@@ -44,7 +45,11 @@ class ULogReader(Reader):
             self._read(re.sub(r"\[\d+\]$", "", asked))
         if asked not in self._topics:
             self._read(None)
-        topic = self.chosen_topic(asked, sorted(self._topics))
+        warnings = [self.cut_off()] if self._is_damaged or self._ends_within_a_message else []
+        try:
+            topic = self.chosen_topic(asked, sorted(self._topics))
+        except InputError as error:
+            raise InputError(*error.problems, *warnings) from None
         fields = self._topics[topic]
         names = [name for name in fields if "_padding" not in name]
         origin = Origin(f"{self.name}, {topic}", self.title, "message")
@@ -52,7 +57,7 @@ class ULogReader(Reader):
             typed_grid(origin, names, len(fields[names[0]]), lambda position: fields[names[position]]),
             units=tuple("us" if name in ("timestamp", "timestamp_sample") else "" for name in names),
             time="timestamp",
-            warnings=[self.cut_off()] if self._is_damaged or self._ends_within_a_message else [],
+            warnings=warnings,
         )
 
     def _read(self, only: str | None) -> None:

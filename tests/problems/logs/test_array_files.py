@@ -117,6 +117,15 @@ def test_a_struct_array_of_version_7_3(tmp_path):
     assert_array_equal(numbers(path, "p[1]", where={"column": "tag", "equals": "b"}), [[-1, -3]])
 
 
+def test_a_mat_file_that_is_cut_off_gives_its_whole_variables(tmp_path):
+    scipy.io.savemat(path := tmp_path / "log.mat", {"t": TIME, "gyro": GYRO, "fixes": FIXES})
+    path, warnings = saved(tmp_path, path.read_bytes()[:20_000]), []
+    assert_array_equal(numbers(path, "t", warnings=warnings), [TIME])
+    assert "cut off" in warnings[0]
+    with pytest.raises(InputError, match=r"no variable or group 'fixes'.*\n.*cut off"):
+        numbers(path, 1, topic="fixes")
+
+
 def test_version_4(tmp_path):
     scipy.io.savemat(path := tmp_path / "log.mat", {"result": GYRO.T}, format="4")
     assert_array_equal(numbers(path, 1, 3), GYRO.T[[0, 2]])

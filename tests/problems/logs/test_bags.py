@@ -220,6 +220,8 @@ def test_a_ulog_that_is_cut_off_gives_what_it_has(tmp_path):
     warnings = []
     assert list(numbers(saved(tmp_path, ulog()[:-260]), "rate[0]", topic="gyro", warnings=warnings)[0]) == [*range(45)]
     assert "cut off" in warnings[0]
+    with pytest.raises(InputError, match=r"no topic 'gyro'.*\n.*cut off"):
+        numbers(saved(tmp_path, ulog()[:70]), "rate[0]", topic="gyro")
 
 
 @needs_public_logs

@@ -72,7 +72,7 @@ def test_a_zone_is_for_stamps_that_have_none(aware):
 
 
 def test_an_unknown_zone():
-    with pytest.raises(ValidationError, match="Did you mean 'Europe/Berlin'"):
+    with pytest.raises(ValidationError, match="Use 'Europe/Berlin'"):
         recording("", {"time": {"column": 1, "zone": "Europe/Berln"}})
 
 
