@@ -27,8 +27,8 @@ class Comparison(NamedTuple):
 
 def compared(generated: GeneratedFilter, to: str) -> Comparison:
     """C is compiled if this machine has a compiler. Otherwise its operations run in NumPy."""
-    scenarios = [[_started(each, generated) for each in data] for data in generated.deployment.own_data()]
-    if not (scenarios := [kept for data in scenarios if (kept := list(filter(None, data)))]):
+    started = ([_started(each, generated) for each in data] for data in generated.deployment.own_data())
+    if not (scenarios := [kept for data in started if (kept := [each for each in data if each])]):
         return Comparison("The code was not compared with the library, because the study has no data to run it on.")
     found, how = None, "The code"
     if to == "c" and (compiler := c_compiler()):
@@ -93,12 +93,13 @@ def _judged(generated: GeneratedFilter, found: Array, expected: Array, ran: str)
         f"or {of_x[worst]:.3g} standard deviations, and by {differences[:, worst].max():.2g} "
         "at most."
     )
-    fault = None
     if of_x[worst] > _FAR_OFF:
         fault = f"{names[worst]} differs by {size:.3g} (RMS), or {of_x[worst]:.3g} standard deviations"
     elif of_deviation.max() > _FAR_OFF:
         fault = f"the standard deviation of {names[of_deviation.argmax()]} differs by {100 * of_deviation.max():.0f} %"
-    return Comparison(summary, fault and _warning(generated, fault, true_x, scales))
+    else:
+        return Comparison(summary)
+    return Comparison(summary, _warning(generated, fault, true_x, scales))
 
 
 def _rms(table: Array) -> Array:
@@ -112,7 +113,8 @@ def _scales(generated: GeneratedFilter, x: Array, variances: Array) -> Array:
         rows = [model.states.index(name) for name in parts]
         deviations[:, rows] = deviations[:, rows].max(axis=1, keepdims=True)
     deviations = np.maximum(deviations, np.median(deviations, axis=0))
-    return np.where(deviations > 0, deviations, 1e-3 * np.abs(x).max(axis=0) + np.finfo(float).tiny)
+    if_certain = 1e-3 * np.abs(x).max(axis=0) + np.finfo(float).tiny
+    return np.asarray(np.where(deviations > 0, deviations, if_certain))
 
 
 def _warning(generated: GeneratedFilter, fault: str, x: Array, scales: Array) -> str:
