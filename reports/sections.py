@@ -182,6 +182,7 @@ def _on_data(content: Content) -> Iterator[Section]:
         "estimates",
         "Estimates",
         "Each state, with the filter's own ±3σ band. "
+        "A smoothed line also uses the later measurements, so no filter can give it in real time. "
         "The axes fit the chosen design after its start, so other lines may leave the plot.",
         _by_trace(content, "estimate", lambda trace: estimates.estimate_figure(trace, points)),
     )

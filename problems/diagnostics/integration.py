@@ -37,7 +37,7 @@ def too_few_substeps(graph: FilterGraph, values: Array, traced: Traced) -> str |
 
 def _fault(context: Context, f: SX, substeps: int, values: Array, path: dict[str, Array]) -> str | None:
     diverged = bool(path["diverged"][-1])
-    length = max(1, path["diverged"].argmax()) if diverged else len(path["t"]) - 1
+    length = max(1, int(path["diverged"].argmax())) if diverged else len(path["t"]) - 1
     if not 0 < length < len(path["t"]):
         return None
     rows = np.unique(np.linspace(0, length - 1, _SURVEYED).astype(int))

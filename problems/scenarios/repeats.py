@@ -49,7 +49,7 @@ class Repeats:
             position = [ca.is_equal(each, self._interval) for each in column(*self._symbols).nonzeros()].index(True)
             width = shared.shape[1]
             lengths = shared[:, position] if position < width else per_run[..., position - width].max(axis=1)
-        return np.maximum(np.ceil(lengths / self._longest), 1).astype(np.int64)
+        return np.asarray(np.maximum(np.ceil(lengths / self._longest), 1), np.int64)
 
 
 class Repeating:
