@@ -9,6 +9,7 @@ import numpy as np
 from ..filters.arrays import Array
 from ..filters.errors import InputError
 from .blueprint import Blueprint
+from .deployed.deployed_filter import DeployedFilter
 from .diagnostics.detectability import structure_faults
 from .diagnostics.factors import factor_faults
 from .diagnostics.noise import common_scale, noise_variances
@@ -69,11 +70,13 @@ class Tuning:
         return np.array([[design[name] for name in self.builder.tunables.symbols] for design in designs])
 
     @property
+    def objective_scenarios(self) -> list[str]:
+        return list(dict.fromkeys(name for text in self.objectives for name in self.goals[text].scenarios))
+
+    @property
     def has_fresh_data(self) -> bool:
         """Whether any objective can be validated."""
-        return any(
-            self.scenarios[name].has_fresh_data for text in self.objectives for name in self.goals[text].scenarios
-        )
+        return any(self.scenarios[name].has_fresh_data for name in self.objective_scenarios)
 
     @property
     def has_equations(self) -> bool:
@@ -103,6 +106,9 @@ class Tuning:
         for name, values in known.items():
             designs[1:, self.space.names.index(name)] = values
         return designs
+
+    def deployed(self, parameters: Mapping[str, float]) -> DeployedFilter:
+        return DeployedFilter(self.builder, self.scenarios.values(), self.rows(parameters)[0])
 
     def surrogate(self) -> "Tuning":
         """Its values guide a local search, and are never reported."""

@@ -11,10 +11,6 @@ from ...filters.arrays import Array
 from ...problems.logs.many import condensed
 from ...problems.logs.recording import Recording
 from ...problems.metrics.sample import Sample
-from ...problems.scenarios.kernel_inputs import stamps_of
-from ...problems.scenarios.log import recording_warnings
-from ...problems.scenarios.replay import faults_in_replay, replay
-from ...problems.symbolic.graph import FilterGraph
 from ..analyses.columns import side_by_side
 from ..analyses.traces import estimates
 from .deployment import Deployment
@@ -30,20 +26,17 @@ def apply(
 ) -> tuple[pd.DataFrame, list[str]]:
     """A row for each sample of each recording, and the warnings."""
     recordings, model = read_new_logs(deployment, logs, scenario), deployment.model
-    setup = deployment.setup(stamps_of(recordings))
-    graph = FilterGraph(setup)
-    trace = replay(graph, recordings, deployment.values, _probe, smooth=smooth)
-    warnings = [*recording_warnings(recordings, setup, "the log"), *_divergences(recordings, trace["diverged"])]
-    warnings += faults_in_replay(graph, recordings, deployment.values)
+    trace, extras, warnings = deployment.filter.run_over(recordings, _probe, smooth=smooth)
+    warnings += _divergences(recordings, trace["diverged"])
     parts = [
         _places(recordings, trace["t"][:, 0]),
         pd.DataFrame(trace["estimate"], columns=model.states),
         pd.DataFrame(trace["deviation"], columns=[f"{name}_sd" for name in model.states]),
         pd.DataFrame(trace["innovation"], columns=[f"{name}_innovation" for name in model.outputs]),
         pd.DataFrame(trace["innovation deviation"], columns=[f"{name}_innovation_sd" for name in model.outputs]),
-        pd.DataFrame(trace["extras"], columns=graph.extras),
+        pd.DataFrame(trace["extras"], columns=extras),
     ]
-    if setup.gate is not None:
+    if deployment.filter.has_gate:
         parts.append(
             pd.DataFrame(trace["rejected"].astype(np.int8), columns=[f"{name}_rejected" for name in model.outputs])
         )

@@ -27,7 +27,7 @@ class Comparison(NamedTuple):
 
 def compared(generated: GeneratedFilter, to: str) -> Comparison:
     """C is compiled if this machine has a compiler. Otherwise its operations run in NumPy."""
-    started = ([_started(each, generated) for each in data] for data in generated.deployment.own_data())
+    started = ([_started(each, generated) for each in data] for data in generated.deployment.filter.own_data())
     if not (scenarios := [kept for data in started if (kept := [each for each in data if each])]):
         return Comparison("The code was not compared with the library, because the study has no data to run it on.")
     found, how = None, "The code"
@@ -38,7 +38,7 @@ def compared(generated: GeneratedFilter, to: str) -> Comparison:
         how = "No C compiler could build the code here, so its operations ran in NumPy. It" if to == "c" else how
         taken = _shortened(scenarios, generated, _OPERATIONS_IN_NUMPY)
         found = in_numpy(generated, [each for data in taken for each in data])
-    expected = np.concatenate([generated.deployment.estimates(data) for data in taken])
+    expected = np.concatenate([generated.deployment.filter.estimates(data) for data in taken])
     total, sound = sum(len(each) for data in scenarios for each in data), np.isfinite(expected).all(axis=1)
     if not sound.any():
         return Comparison("The code was not compared.", "This design diverges at once on the study's own data.")

@@ -13,7 +13,6 @@ from ..studies.lookup_tables import curves_of
 from .comparing import Comparison, compared
 from .deployment import Deployment
 from .generated import GeneratedFilter
-from .matrices import gains_and_matrices
 
 _SUFFIXES = {"c": ".c", "python": ".py", "json": ".json"}
 _DEFAULT_NAME = "tuned_filter"
@@ -74,13 +73,13 @@ def _finite(tables: dict[str, Any]) -> Any:
 
 
 def _described(deployment: Deployment) -> dict[str, Any]:
-    definition, (gains, matrices) = deployment.definition, gains_and_matrices(deployment)
+    definition, (gains, matrices) = deployment.definition, deployment.filter.gains_and_matrices()
     tables = study_tables(definition.text, definition.name)
     return {
         "format": 1,
         "title": definition.spec.title,
         "filter": deployment.name,
-        "kind": deployment.setup().kind.name,
+        "kind": deployment.kind,
         "parameters": deployment.parameters,
         "constants": deployment.constants,
         "matrices": matrices,

@@ -11,7 +11,6 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from .deployment import Deployment
 from .languages import c_language, python_language
 from .loops import Loops
-from .routines import Routines
 
 
 def _in_comment(text: str) -> str:
@@ -32,7 +31,7 @@ _TEMPLATES.filters |= {"comment": _in_comment, "literal": ascii}
 class GeneratedFilter:
     def __init__(self, deployment: Deployment, *, single: bool) -> None:
         """`single` makes it compute in float."""
-        self.deployment, self.single, self.code = deployment, single, Routines(deployment)
+        self.deployment, self.single, self.code = deployment, single, deployment.filter.routines()
         self.loops = Loops(self.code.tape, self.code.routines)
 
     def python(self) -> str:

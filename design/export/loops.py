@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...problems.compiler.schedule import Group, WorkArea, groups_of, rows_and_columns
 from ...problems.compiler.tape import DOTS, Tape
-from .routines import DENSE_OPERATIONS, Routine
+from ...problems.deployed.routines import DENSE_OPERATIONS, Routine
 
 _LONG_DOT, _DENSE_SHARE = 8, 1 / 3
 _MOST_UNROLLED = 40_000

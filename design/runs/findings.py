@@ -13,8 +13,6 @@ from ...problems.objective_values import Assessment
 from ...problems.tuning import Tuning
 from ..analyses.design_checks import cautions
 from ..analyses.parameter_intervals import parameter_intervals
-from ..export.deployment import Deployment
-from ..export.matrices import gains_and_matrices
 from ..results import Basis, Design, Front, ParameterIntervals, Score
 from ..selection.choosing import Pick
 from ..studies.definition import Definition
@@ -46,9 +44,7 @@ def examined(
     if definition.spec.model or tuning.has_fresh_data:
         test = tuning.examine(tuning.rows(*(each.parameters for each in compared)), "final")
         scores = {text: test.metrics[text] for text in results.objectives} | _divergence_rates(tuning, test)
-    gains, matrices = (
-        gains_and_matrices(Deployment(definition, case, design.parameters)) if definition.spec.model else ({}, {})
-    )
+    gains, matrices = tuning.deployed(design.parameters).gains_and_matrices() if definition.spec.model else ({}, {})
     intervals = _intervals(tuning, front, design, earlier) if results.complete else None
     return _compared(results, scores).model_copy(
         update={
@@ -102,7 +98,7 @@ def _divergence_rates(tuning: Tuning, test: Assessment) -> dict[str, MetricValue
     covered = {name for goal in goals if goal.objective.request == request for name in goal.scenarios}
     return {
         f"{name}.{request}": rate
-        for name in dict.fromkeys(name for goal in goals for name in goal.scenarios)
+        for name in tuning.objective_scenarios
         if name not in covered
         and (rate := test.scores[name].metrics.get(request)) is not None
         and rate.value.any()
@@ -119,9 +115,8 @@ def _intervals(tuning: Tuning, front: Front, design: Design, earlier: Decision |
 
 
 def _basis(tuning: Tuning) -> str:
-    used = dict.fromkeys(name for text in tuning.objectives for name in tuning.goals[text].scenarios)
     bases, sentences = scenario_bases(tuning, "final"), []
     for basis, sentence in _BASES.items():
-        if names := [f'"{name}"' for name in used if bases[name] == basis]:
+        if names := [f'"{name}"' for name in tuning.objective_scenarios if bases[name] == basis]:
             sentences.append(sentence.format(f"scenario{'s' * (len(names) > 1)} {', '.join(names)}"))
     return " ".join(sentences)

@@ -73,8 +73,6 @@ class Builder:
             with self.errors.gathering():
                 scenarios.append(build())
         self.errors.raise_any()
-        if len(scenarios) < len(self.blueprint.spec.scenarios):
-            raise InputError()  # a log could not be read, which has been reported
         return scenarios
 
     def setup(self, values: Mapping[str, SX], stamps: Stamps | None) -> FilterSetup:

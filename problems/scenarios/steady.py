@@ -66,11 +66,11 @@ class SteadyScenario(Scenario):
     def solved(self, values: Array) -> tuple[LinearSystem, Observer, ErrorDynamics]:
         system = self.setup.linearized(values)
         observer = self._observer(system)
-        K = np.where(observer.exists[:, None, None], observer.K, np.nan)
+        # A gain of NaN would count as a coupling, and draw the plant's states into every other design's error.
+        K = np.where(observer.exists[:, None, None], observer.K, 0)
         truth = self._truth(values)
         feedback = np.pad(self._feedback, ((0, 0), (0, len(truth.labels) - truth.own)))
-        # NaN would count as a coupling, and draw the plant's states into every other design's error.
-        dynamics = ErrorDynamics.of(truth, system, np.nan_to_num(K), feedback)
+        dynamics = ErrorDynamics.of(truth, system, K, feedback)
         A = np.where(observer.exists[:, None, None], dynamics.A, np.nan)
         return system, observer, ErrorDynamics(A, np.broadcast_to(dynamics.W, A.shape))
 

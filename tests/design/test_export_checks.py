@@ -13,8 +13,9 @@ from needs import program
 from studies import STEADY, aiming_at, cart, cart_log, deployment, recorded
 
 from paretune import Study
-from paretune.design.export import comparing, loops, routines
+from paretune.design.export import comparing, loops
 from paretune.design.export.exporting import export
+from paretune.problems.deployed import routines
 from paretune.problems.symbolic.functions import FUNCTIONS
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from ...filters.algebra import depends
 from ...filters.arrays import Array
 from ...filters.steady.system import LinearSystem
-from ...problems.symbolic.calculus import numerical
-from ...problems.symbolic.linear import Linearized, is_linear_and_constant
-from .deployment import Deployment
+from ..symbolic.calculus import numerical
+from ..symbolic.filter_setup import FilterSetup
+from ..symbolic.linear import Linearized, is_linear_and_constant
 
 
 def _rows(matrix: Array) -> Any:
@@ -22,17 +22,17 @@ def _matrices(system: LinearSystem, known_inputs: list[int]) -> dict[str, Any]:
 
 
 @np.errstate(all="ignore")
-def gains_and_matrices(deployment: Deployment) -> tuple[dict[str, Any], dict[str, Any]]:
+def gains_and_matrices(setup: FilterSetup, design: Array) -> tuple[dict[str, Any], dict[str, Any]]:
     """The gains are those of the steady state, and empty for a filter that has none."""
-    setup, values = deployment.setup(), deployment.values[None]
+    model, values = setup.context.model, design[None]
     context, equations, system = setup.context, setup.equations, setup.linearized(values)
     constant, known = is_linear_and_constant(equations, context), setup.known_inputs
     matrices: dict[str, Any] = {
         "states": list(equations.labels),
         **({"error_states": list(system.labels)} if equations.space.quaternions else {}),
-        "inputs": [deployment.model.inputs[i] for i in known],
-        "outputs": deployment.model.outputs,
-        "dt": context.typical_dt(deployment.values),
+        "inputs": [model.inputs[i] for i in known],
+        "outputs": model.outputs,
+        "dt": context.typical_dt(design),
         "linearised_at_x0": not constant,
         **_matrices(system, known),
     }

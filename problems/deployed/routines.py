@@ -4,20 +4,22 @@ A step learns the time since the last sample, but a prediction needs the time to
 on that is put off to the start of the following step, and `memory` carries the rest until then.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import casadi as ca
 import numpy as np
 from casadi import SX
 
+from ...filters.arrays import Array
 from ...filters.errors import InputError
-from ...problems import limits
-from ...problems.compiler.recursion import column
-from ...problems.compiler.tape import Tape
-from ...problems.scenarios.existence import why_no_steady_state
-from ...problems.symbolic.calculus import replaced
-from ...problems.symbolic.graph import Feed, FilterGraph
-from .deployment import Deployment
+from .. import limits
+from ..compiler.recursion import column
+from ..compiler.tape import Tape
+from ..scenarios.existence import why_no_steady_state
+from ..symbolic.calculus import replaced
+from ..symbolic.filter_setup import FilterSetup
+from ..symbolic.graph import Feed, FilterGraph
 
 DENSE_OPERATIONS = 1_000
 """Products of fewer multiplications than this in all are not worth loops."""
@@ -40,15 +42,14 @@ class Routine:
 
 
 class Routines:
-    def __init__(self, deployment: Deployment) -> None:
-        setup, model = deployment.setup(open_ended=True), deployment.model
+    def __init__(self, setup: FilterSetup, values: Array, ending: Collection[str]) -> None:
+        """`ending` names the inputs that the study's logs stamp at the end of their interval."""
+        model = setup.context.model
         context, n, m = setup.context, len(model.states), len(model.outputs)
         self.inputs = [model.inputs[i] for i in setup.known_inputs]
-        logs = [log for scenario in deployment.definition.spec.scenarios for log in scenario.logs]
-        ending = {name for log in logs for name in log.timings}
         self.stamped_at_end = [f"u[{i}]" for i, name in enumerate(self.inputs) if name in ending]
         """The inputs that a caller must take from the next sample."""
-        self.dt, self.takes_dt = context.typical_dt(deployment.values), deployment.stamps is not None
+        self.dt, self.takes_dt = context.typical_dt(values), context.stamps is not None
         sizes = {
             "guess": n,
             "first": m,
@@ -71,9 +72,9 @@ class Routines:
             u[row] = given["u"][position]
         t, dt = ca.vertsplit(given["clock"])
         feed = Feed(given["y"], given["present"], u, t, dt, given["interval"], given["first"], given["piece"])
-        numbers = graph.designs(deployment.values[None])[0]
+        numbers = graph.designs(values[None])[0]
         if not np.isfinite(numbers).all():
-            raise InputError(f"this design cannot be deployed: {why_no_steady_state(setup, deployment.values)}.")
+            raise InputError(f"this design cannot be deployed: {why_no_steady_state(setup, values)}.")
         design = column(*numbers, given["guess"])
         step, fixed = graph.step(design, feed), column(context.tunables.vector, context.first, context.u)
         results = {
@@ -85,7 +86,7 @@ class Routines:
             "extras": step.extras,
         }
         computed = {
-            "guess": replaced(setup.equations.x0[:n], fixed, column(*deployment.values, given["first"], u)),
+            "guess": replaced(setup.equations.x0[:n], fixed, column(*values, given["first"], u)),
             "start": graph.start(design, feed),
             "next_state": step.next_state,
             "handover": step.handover,
