@@ -49,17 +49,20 @@ def warnings_of(tables):
     return " ".join(Study(tables).run(quiet=True).warnings)
 
 
+@pytest.mark.slow
 def test_a_value_on_its_bound_is_noted():
     narrow = {"q": {"low": 0.1, "high": 1}}
     assert "q = 0.1 lies on its lower bound" in warnings_of(cart(parameters=narrow, search=aiming_at("rmse")))
     assert warnings_of(cart(search=aiming_at("rmse"))) == ""
 
 
+@pytest.mark.slow
 def test_a_collapsed_variance_is_noted():
     wide = {"q": {"low": 1e-14, "high": 1, "scale": "log"}}
     assert "variance q has collapsed" in warnings_of(cart(parameters=wide, noise={"Q": 0}, search=aiming_at("rmse")))
 
 
+@pytest.mark.slow
 def test_an_overfitted_design_is_noted():
     frame = cart_log(300)
     tables = cart(**R_TUNED, scenarios=recorded(frame, holdout=0.3), search=aiming_at("nll"))
@@ -74,6 +77,7 @@ def pendulum():
     return study, study.run(quiet=True)
 
 
+@pytest.mark.slow
 def test_the_common_design_has_the_least_worst_regret_on_a_fine_grid(pendulum):
     study, run = pendulum
     table, thetas, regrets = run.analyses["common_design"], np.linspace(0, 0.0644, 300), []
@@ -88,6 +92,7 @@ def test_the_common_design_has_the_least_worst_regret_on_a_fine_grid(pendulum):
     assert worst[0] <= worst[1:].min() + 1e-3
 
 
+@pytest.mark.slow
 def test_the_chosen_filter_is_not_told_the_true_colour(pendulum):
     _, run = pendulum
     row = run.analyses["true_color"].set_index("true ζ").loc[0.9]
@@ -95,6 +100,7 @@ def test_the_chosen_filter_is_not_told_the_true_colour(pendulum):
     assert row.to_dict() == pytest.approx(Study(untold).evaluate(run.parameters).objectives)
 
 
+@pytest.mark.slow
 def test_the_seven_points_agree_between_steady_state_and_simulation():
     setup, search = {"kind": "mixed", "theta": "theta", "Q": None}, aiming_at("j2", "jinf")
     tables = cart(
@@ -112,6 +118,7 @@ def test_the_seven_points_agree_between_steady_state_and_simulation():
     np.testing.assert_allclose(simulated["RMSE variance"], exact["RMSE variance"], rtol=0.15)
 
 
+@pytest.mark.slow
 def test_a_cell_of_the_divergence_map_is_that_scenarios_rate():
     grid = {"constants": {"drag": [0.5, 2]}, "plant": {"level": [0.04, 0.1, 3]}}
     run = Study(cart(scenarios=simulation(diverged_above=0.65), analyses={"divergence_map": grid})).run(quiet=True)
@@ -122,6 +129,7 @@ def test_a_cell_of_the_divergence_map_is_that_scenarios_rate():
     assert figures(cart(scenarios=cell), run.parameters)["divergence_rate"] > 0
 
 
+@pytest.mark.slow
 def test_an_analysis_that_cannot_be_made_does_not_cost_the_run(tmp_path):
     grid = {"constants": {"drag": [0.5, 2], "freedom": [3, 9]}}
     tables = cart(constants={"freedom": 5}, scenarios=simulation(tails="freedom"), analyses={"divergence_map": grid})

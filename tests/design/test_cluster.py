@@ -13,6 +13,7 @@ from paretune.design.search import cluster as module
 distributed = pytest.importorskip("distributed")
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_front_even_when_a_worker_is_ended(tmp_path, paretune):
     cart_log().to_csv("log.csv", index=False)
     scenarios = simulation() + recorded(pd.DataFrame())
@@ -60,6 +61,7 @@ def test_a_cluster_object_serves_every_stage_and_stays_open(tmp_path, monkeypatc
     pd.testing.assert_frame_equal(front, study.run(quiet=True).front, check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_scheduler_without_workers_says_so_and_leaves_no_folder(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(module, "_WORKER_SECONDS", 0.2)
     with (
@@ -83,6 +85,7 @@ def test_losing_every_worker_is_said_and_the_work_goes_on_with_a_new_one(tmp_pat
     assert (problem.evaluate(problem.xl[None])[0] == F).all()
 
 
+@pytest.mark.slow
 def test_a_scheduler_of_another_type_is_refused():
     with pytest.raises(InputError, match="expected a Dask Client, a cluster or an address; found 4"):
         Study(cart()).run(scheduler=4)

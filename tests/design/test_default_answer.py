@@ -102,6 +102,7 @@ def test_the_measured_values_behind_each_objective_are_counted():
     }
 
 
+@pytest.mark.slow
 def test_a_stored_run_chooses_the_same_again(tmp_path):
     tables = cart(scenarios=recorded(cart_log(200), holdout=0.3), search={"objectives": ["nll", "roughness"]})
     run = Study(tables).run(tmp_path / "run", quiet=True)

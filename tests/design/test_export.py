@@ -71,6 +71,7 @@ def test_c_and_python_reproduce_the_library(kind, stamped, tmp_path):
     np.testing.assert_allclose(by_c(study, frame, tmp_path, "float"), expected, rtol=1e-2, atol=1e-3)
 
 
+@pytest.mark.slow
 def test_every_function_of_an_expression_is_exported(tmp_path):
     small = "(0.5 + 0.1*tanh(p))"
     calls = [
@@ -93,6 +94,7 @@ def test_a_first_guess_can_be_given_when_deployed(tmp_path):
     np.testing.assert_allclose(by_python(Study(cart()), frame, tmp_path, [3, -1]), expected, rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_users_text_stays_text_in_the_code(tmp_path):
     title = f'{HOSTILE}\n#error "escaped"\n/* \\'
     names = {"states": [HOSTILE, "v\n*/"], "outputs": ["y*/", 'y"""']}

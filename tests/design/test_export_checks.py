@@ -136,6 +136,7 @@ def test_fifteen_dense_states_fit_in_30_kb_of_flash(dense, tmp_path):
     assert int(sizes.splitlines()[1].split()[3]) < 30_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("looped", [False, True])
 @pytest.mark.parametrize("precision", ["float", "double"])
 def test_the_c_compiles_as_cpp(looped, precision, request, tmp_path):

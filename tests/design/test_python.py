@@ -90,6 +90,7 @@ def fading_step(state, model, y):
 FADING = Filter("fading", fading_step, keys={"memory": Key("Inflates P.", default=1)})
 
 
+@pytest.mark.slow
 def test_a_users_filter_gets_every_metric_and_export(tmp_path):
     assert figures(cart(filter={"kind": "fading"}), filters=[FADING]) == pytest.approx(figures(cart()))
     tables = cart(parameters={"m": {"low": 1, "high": 2}}, filter={"kind": "fading", "memory": "m"})
@@ -110,6 +111,7 @@ def test_a_step_of_the_wrong_shape_is_named():
     )
 
 
+@pytest.mark.slow
 def test_a_black_box_runs_in_parallel_and_an_exception_costs_one_design(tmp_path):
     def box(values, seed):
         (tmp_path / str(os.getpid())).touch()
@@ -129,6 +131,7 @@ def test_a_black_box_runs_in_parallel_and_an_exception_costs_one_design(tmp_path
     assert "validation a" in run.front and run.report(tmp_path / "report.html").exists()
 
 
+@pytest.mark.slow
 def test_another_algorithm_can_search():
     sizes = []
     algorithm = SMSEMOA(pop_size=5, callback=lambda running: sizes.append(len(running.pop)))
@@ -137,6 +140,7 @@ def test_another_algorithm_can_search():
     assert run.front["rmse"].min() == pytest.approx(Study(cart()).run(quiet=True).front["rmse"].min(), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_search_stops_early_unless_told_not_to():
     def generations(**keys):
         run = Study(cart(search={"generations": 120, "population": 32, **keys})).run(quiet=True)
@@ -146,6 +150,7 @@ def test_the_search_stops_early_unless_told_not_to():
     assert len(early) < 100 and len(full) == 120 and list(full) == sorted(full)
 
 
+@pytest.mark.slow
 def test_results_are_frames_and_show_in_a_notebook():
     run = Study(cart(title="<b>")).run(quiet=True)
     assert isinstance(run.front, pd.DataFrame) and list(run.comparison.index) == ["rmse", "roughness"]
@@ -156,11 +161,13 @@ def test_results_are_frames_and_show_in_a_notebook():
         run.pick(limits="rmse <= 0")
 
 
+@pytest.mark.slow
 def test_a_study_without_parameters_is_scored_and_reported(tmp_path):
     run = Study(cart(parameters=None, filter={"Q": 0.01})).run(tmp_path / "run", quiet=True)
     assert len(run.front) == 1 and run.parameters == {}
 
 
+@pytest.mark.slow
 def test_a_swept_value_without_a_design_is_a_warning():
     tables = example(
         "pendulum", search=aiming_at("j2", "jinf") | {"constraints": ["j2 <= 10"], "population": 8, "generations": 2}

@@ -46,6 +46,7 @@ def evaluations(out):
     return path.read_bytes().count(b"\n") if path.exists() else 0
 
 
+@pytest.mark.slow
 def test_a_run_killed_at_several_moments_resumes_to_the_same_front(long_study, tmp_path):
     (study, expected), out = long_study, tmp_path / "run"
     moments = [
@@ -67,6 +68,7 @@ def test_a_run_killed_at_several_moments_resumes_to_the_same_front(long_study, t
     assert not list(out.glob(".*partial"))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 def test_ctrl_c_leaves_a_usable_front_that_can_be_finished(long_study, tmp_path):
     (study, expected), out = long_study, tmp_path / "run"
@@ -80,6 +82,7 @@ def test_ctrl_c_leaves_a_usable_front_that_can_be_finished(long_study, tmp_path)
     assert (out / "front.csv").read_bytes() == expected
 
 
+@pytest.mark.slow
 def test_resuming_repeats_no_evaluation(tmp_path):
     calls = []
 
@@ -101,6 +104,7 @@ def test_resuming_repeats_no_evaluation(tmp_path):
     assert calls[30] not in early and len(calls) > 40
 
 
+@pytest.mark.slow
 def test_resume_refuses_a_changed_study_log_or_seed(tmp_path):
     def run(frame, seed=None, **changes):
         tables = cart(scenarios=recorded(frame), search={"objectives": ["nll"]}, **changes)
@@ -133,12 +137,14 @@ def test_a_run_is_replaced_only_by_force_and_another_folder_never(tmp_path):
     assert [each.name for each in (tmp_path / "other").iterdir()] == ["run.json"]
 
 
+@pytest.mark.slow
 def test_two_runs_cannot_share_a_folder(tmp_path):
     with Folder(tmp_path / "run").locked():
         result = cli("run", "cart_log", "--out", tmp_path / "run", "--force")
     assert result.returncode == 2 and "another run" in result.stderr
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_last_good_state(tmp_path, monkeypatch):
     run = Study(cart()).run(tmp_path / "run", quiet=True)
     before, room = {path: path.read_bytes() for path in (tmp_path / "run").glob("*.*")}, iter([True])
@@ -176,6 +182,7 @@ def test_a_run_folder_of_format_1_opens_whole(tmp_path):
     assert len(again.apply(FORMAT_1 / "log.csv")) == 60 and again.export("c", tmp_path)
 
 
+@pytest.mark.slow
 def test_a_run_of_format_1_keeps_its_choice_and_gains_a_verdict(paretune, tmp_path):
     folder = shutil.copytree(FORMAT_1 / "run", tmp_path / "run")
     before = json.loads((folder / "design.json").read_text(encoding="utf-8"))
@@ -188,6 +195,7 @@ def test_a_run_of_format_1_keeps_its_choice_and_gains_a_verdict(paretune, tmp_pa
     assert sorted(manifest["analyses"]) == sorted(each.stem for each in (folder / "analyses").iterdir())
 
 
+@pytest.mark.slow
 def test_pick_runs_no_filter_for_what_has_not_changed(paretune, tmp_path, monkeypatch):
     run = Study(cart(scenarios=recorded(cart_log()), search=aiming_at("nll", "roughness"))).run("run", quiet=True)
     other = run.pick(id=next(number for number in run.front.id if number != run.id))

@@ -31,6 +31,7 @@ def pick(F, method, weights=None, limits=(), order=None, validated=None):
     return choose([Front("", {}, designs, None, [], {})], rule, names, [])
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.integers(0, 10**6), st.sampled_from([*SELECTORS, "limits"]), st.integers(1, 4), st.integers(1, 12), st.booleans()

@@ -157,6 +157,7 @@ def mutated(random):
     return tables
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(st.randoms(use_true_random=True))
 def test_a_mutated_study_gives_a_result_or_a_clear_error(tmp_path_factory, random):

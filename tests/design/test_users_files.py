@@ -70,6 +70,7 @@ def test_every_command_leaves_the_users_files_in_a_run_folder(paretune, project,
     assert (run / "analyses/estimates.csv").exists() and not (run / "analyses/divergence_map.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_table_is_not_written_over_a_users_file_of_its_name(paretune, project):
     manifest = json.loads((project / "run/run.json").read_text())
     (project / "run/run.json").write_text(json.dumps(manifest | {"analyses": []}))
@@ -77,6 +78,7 @@ def test_a_table_is_not_written_over_a_users_file_of_its_name(paretune, project)
     assert "left as it is" in paretune("report", "run")[2] and changed() == []
 
 
+@pytest.mark.slow
 def test_a_run_of_format_1_keeps_the_users_files_too(tmp_path):
     folder = shutil.copytree(FORMAT_1 / "run", tmp_path / "run")
     changed = planted(folder, "analyses/mine.csv", "logs/mine.npz")
@@ -85,6 +87,7 @@ def test_a_run_of_format_1_keeps_the_users_files_too(tmp_path):
     assert len(list((folder / "logs").iterdir())) == 2
 
 
+@pytest.mark.slow
 def test_a_folder_of_someone_elses_partial_files_is_not_empty(paretune, project):
     changed = planted(project, "other/download.partial")
     assert paretune("run", "study.toml", "--out", "other")[0] == 2 and changed() == []

@@ -65,6 +65,7 @@ def test_the_intervals_cover_the_truth_as_often_as_they_claim():
     assert ((np.mean(covered, axis=0) >= 0.9) & (np.mean(covered, axis=0) <= 0.99)).all(), np.mean(covered, axis=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["nll", "mean_nll"])
 def test_the_interval_is_near_that_of_the_profile_likelihood(objective):
     tuning = tuning_of(walk(walk_log()))
@@ -82,6 +83,7 @@ def test_the_interval_is_near_that_of_the_profile_likelihood(objective):
     assert [found.parameters["q"].low, found.parameters["q"].high] == pytest.approx(expected, rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", ["q*a", "q + a"])
 def test_parameters_that_act_only_together_or_not_at_all_are_named(noise):
     further = {"a": on_log_scale(), "p": on_log_scale(0.5, 2)}
@@ -92,6 +94,7 @@ def test_parameters_that_act_only_together_or_not_at_all_are_named(noise):
     assert "q and a act only together" in notes and "hardly matter within their ranges: p." in notes
 
 
+@pytest.mark.slow
 def test_the_jumps_of_a_gate_do_not_pass_for_a_flat_direction():
     frame = walk_log()
     frame.loc[::20, "y"] += 3
@@ -99,6 +102,7 @@ def test_the_jumps_of_a_gate_do_not_pass_for_a_flat_direction():
     assert (table.low < table.best).all() and (table.best < table.high).all() and not table.acts_with.any()
 
 
+@pytest.mark.slow
 def test_without_a_likelihood_the_range_ends_where_an_objective_has_moved_by_one_percent():
     tables = cart(scenarios=STEADY, search=aiming_at("j2"))
     run = run_of(tables)
@@ -118,6 +122,7 @@ def test_without_a_likelihood_the_range_ends_where_an_objective_has_moved_by_one
     assert only_the_ratio.intervals.acts_with.to_dict() == {"q": ["r"], "r": ["q"]}
 
 
+@pytest.mark.slow
 def test_the_verdict_comes_first_and_is_the_same_everywhere(paretune, tmp_path):
     run = run_of(walk(walk_log(), search=aiming_at("nll", "roughness")), tmp_path / "run")
     stored = json.loads((tmp_path / "run/design.json").read_text(encoding="utf-8"))
@@ -132,6 +137,7 @@ def test_the_verdict_comes_first_and_is_the_same_everywhere(paretune, tmp_path):
     assert all(label in output for label in ("test data", "(search data)", "(validation data)"))
 
 
+@pytest.mark.slow
 def test_a_baseline_that_is_the_truth_is_not_beaten():
     assert run_of(walk(walk_log(), parameters=TRUE)).verdict.outcome == "no clear difference"
     assert "optimistic" in run_of(walk(walk_log(), holdout=None)).verdict.evidence
@@ -161,6 +167,7 @@ def test_the_rules_of_the_verdict(changes, broken, outcome, words):
     assert verdict.outcome == outcome and words in verdict.evidence
 
 
+@pytest.mark.slow
 def test_divergence_counts_in_the_verdict_though_it_is_no_objective():
     run = run_of(cart(scenarios=simulation(diverged_above=0.65), parameters={"q": on_log_scale(1e-5, 10, 10)}))
     assert "runs.divergence_rate is" in run.verdict.evidence

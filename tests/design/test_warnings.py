@@ -18,6 +18,7 @@ def fixed(frame, q, r, **changes):
     return " ".join(warnings_of(walk(frame, parameters=None, constants={"q": q, "r": r}, **changes)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_well_tuned_model_that_is_right_draws_no_warning(seed):
     frame = walk_log(300, seed)
@@ -39,6 +40,7 @@ def test_a_filter_that_is_worse_than_its_sensor_is_named_with_truth_or_without()
     assert "times the error of repeating the last value" in fixed(frame, Q / 100, R)
 
 
+@pytest.mark.slow
 def test_one_hard_simulation_does_not_make_a_filter_inconsistent():
     loud = simulation(name="loud", plant={"level": 4})
     assert "inconsistent" in " ".join(warnings_of(cart(parameters=None, filter={"Q": 0.01}, scenarios=loud)))
@@ -54,6 +56,7 @@ def test_a_gate_that_locks_a_sensor_out_is_told_from_one_that_keeps_outliers_out
     assert "inconsistent" not in stepped
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("r", "noise"),
     [
@@ -72,11 +75,13 @@ def test_a_variance_that_the_data_do_not_show_gets_one_piece_of_advice(r, noise)
     assert len(advice) == 1 and "r has collapsed" in advice[0] and "measurement noise of y" in advice[0]
 
 
+@pytest.mark.slow
 def test_a_bound_that_hides_the_best_value_is_to_be_widened():
     (advice,) = warnings_of(walk(walk_log(), parameters={"r": on_log_scale(0.6)}))
     assert "r = 0.6 lies on its lower bound" in advice
 
 
+@pytest.mark.slow
 def test_a_state_needs_no_noise_of_its_own_if_another_drives_it():
     position = np.cumsum(walk_log(r=0).y.rolling(2, min_periods=1).mean())
     model = {"states": ["p", "v"], "A": [[1, 1], [0, 1]], "C": [1, 0]}

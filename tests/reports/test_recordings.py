@@ -11,6 +11,7 @@ from paretune.problems.scenarios.scenario import RecordingValues
 from paretune.reports.recordings import overview, table_data
 
 
+@pytest.mark.slow
 def test_each_recording_has_a_row_and_the_worst_is_drawn():
     """The noisy one is short, so that another has the greatest sum."""
     frames = [cart_log(length, seed=seed) for seed, length in enumerate([900, 60, 20, 50, 70, 40])]

@@ -68,6 +68,7 @@ def walk():
     return log, Study(study).run(quiet=True)
 
 
+@pytest.mark.slow
 def test_innovations_keep_their_units_and_rejections_are_marked(walk):
     log, run = walk
     table, figure = run.apply(log), run.figures()["innovation:log"]
@@ -78,6 +79,7 @@ def test_innovations_keep_their_units_and_rejections_are_marked(walk):
     np.testing.assert_allclose(drawn(figure, "Expected ±3σ")[1], 3 * table["a_innovation_sd"].dropna())
 
 
+@pytest.mark.slow
 def test_the_estimate_stands_beside_the_measurements_in_their_units(walk):
     log, run = walk
     table, figure = run.apply(log), run.figures()["measurement:log"]
@@ -97,6 +99,7 @@ def test_the_plan_view_has_east_across_and_the_fixes(walk):
     assert figure.layout.yaxis.scaleanchor == "x"
 
 
+@pytest.mark.slow
 def test_measurements_that_an_outage_withholds_are_drawn_apart():
     log, outages = cart_log(), {"outputs": ["yp"], "start": 3, "length": 1}
     study = cart(scenarios=recorded(log, outages=outages), search={"objectives": ["outage_rms"], **SEARCH})
@@ -122,6 +125,7 @@ def test_a_position_is_known_by_its_names(states, position):
     assert position_states(states.split()) == position.split()
 
 
+@pytest.mark.slow
 def test_a_study_can_name_its_position():
     run = Study(cart(analyses={"plan_view": ["v", "p"]}, search=SEARCH)).run(quiet=True)
     assert run.figures()["plan:runs"].layout.xaxis.title.text == "v"
@@ -129,6 +133,7 @@ def test_a_study_can_name_its_position():
     assert "two different states" in refusal(cart(analyses={"plan_view": ["p"]}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenarios", "objective", "front", "choice"),
     [
