@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
+import pymoo.util
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
@@ -61,10 +61,11 @@ def _repeatable(seed: int) -> Iterator[None]:
         return np.random.default_rng(seeds.integers(2**63) if given is None else given)
 
     np.random.seed(seed)
+    pymoo.util.np = SimpleNamespace(random=SimpleNamespace(default_rng=generator))
     try:
-        with patch("pymoo.util.np", SimpleNamespace(random=SimpleNamespace(default_rng=generator))):
-            yield
+        yield
     finally:
+        pymoo.util.np = np
         np.random.set_state(numpy_state)
 
 
@@ -79,7 +80,7 @@ class Evolution:
     def __call__(self, state: SearchState) -> None:
         settings, began = self.settings, state.spent
         # The library cma takes the seed 0 for "by the clock", and refuses any from 2**32.
-        seed = state.tuning.blueprint.seed % (2**31 - 1) or 2**31 - 1
+        seed = state.tuning.seed % (2**31 - 1) or 2**31 - 1
         with nullcontext() if self.algorithm is None else _repeatable(seed):
             algorithm = self._set_up(state, seed)
             while algorithm.has_next():
@@ -130,7 +131,7 @@ def starts_of(state: SearchState) -> Array:
 
 def _first_generation(state: SearchState, size: int) -> Array:
     """The starts and the best so far, and a Latin hypercube for the rest."""
-    space, random = state.tuning.space, np.random.default_rng([state.tuning.blueprint.seed, 1])
+    space, random = state.tuning.space, np.random.default_rng([state.tuning.seed, 1])
     starts = np.vstack([starts_of(state), state.archive.spread(max(size // 16, 2))[0]])
     starts = starts[np.sort(np.unique(starts, axis=0, return_index=True)[1])]
     starts = starts[np.linspace(0, len(starts) - 1, min(len(starts), size // 2 or 1)).astype(int)]

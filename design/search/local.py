@@ -6,6 +6,8 @@ from typing import NamedTuple, TypeAlias
 
 from ...filters.arrays import Array
 
+BATCH = 8
+"""Designs that cost no more than one. It is fixed, so that the search takes the same path on any processor."""
 INFEASIBLE = 1e100
 """Costs from here up are those of designs that fail or break a constraint, the higher the worse."""
 

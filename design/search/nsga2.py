@@ -12,8 +12,8 @@ from pymoo.operators.mutation.pm import mut_pm
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 
 from ...filters.arrays import Array
-from ...problems.compiler.native import LANES
 from ...problems.pymoo_problem import Evaluate
+from .local import BATCH
 
 _CROSSOVER, _CROSSOVER_SPREAD, _MUTATION_SPREAD = 0.9, 15.0, 20.0
 _MATING_ATTEMPTS = 20
@@ -58,8 +58,8 @@ class _Screen:
         self._known = {key: known[key] for key in keys}
         F, G = map(np.array, zip(*(known[key] for key in keys), strict=True))
         order = _by_merit(F, G, len(X), random)
-        blocks = max(1, round(_PASSING * len(parents) / LANES))
-        return np.asarray(X[order[order >= len(parents)][: blocks * LANES]])
+        blocks = max(1, round(_PASSING * len(parents) / BATCH))
+        return np.asarray(X[order[order >= len(parents)][: blocks * BATCH]])
 
 
 class _Mating:
@@ -97,7 +97,7 @@ class _Mating:
 
 class ArrayNSGA2(NSGA2):
     def __init__(self, population: int, preview: Evaluate | None = None) -> None:
-        screen = _Screen(preview) if preview and population >= 3 * LANES else None
+        screen = _Screen(preview) if preview and population >= 3 * BATCH else None
         super().__init__(pop_size=population, mating=_Mating(screen), survival=_Survival())
 
     def _set_optimum(self, **_: Any) -> None:

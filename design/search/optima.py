@@ -6,9 +6,10 @@ from ...filters.arrays import Array
 from .constrained import constrained_descent
 from .descent import Descent
 from .local import INFEASIBLE
+from .probes import RoughnessProbe, Scan
 from .racing import race
-from .sampling import RoughnessProbe, Scan, Strategy
 from .state import SearchState
+from .strategy import Strategy
 from .targets import COARSE, NOTICEABLE, PRECISE, STEPWISE, Target, end_target, lead_target
 
 _INSIDE = 1e-7
@@ -73,7 +74,7 @@ def _break_ties(state: SearchState, column: int) -> None:
 def _reach_feasible(state: SearchState) -> None:
     target = Target(lambda F: np.zeros(len(F)))
     strategy = Strategy(*state.best(target), state.box.extent, 1e-3 * INFEASIBLE, state.random, spread=0.5)
-    with state.share(0.5):
+    with state.share(0.9):
         while strategy.trial and state.left and not len(state.archive.F):
             state.advance(target, [strategy], calls=1)
 

@@ -43,7 +43,7 @@ class SearchState:
 
     def __post_init__(self) -> None:
         self.box = Box(self.tuning.space)
-        self.random = np.random.default_rng([self.tuning.blueprint.seed, 2])
+        self.random = np.random.default_rng([self.tuning.seed, 2])
         self._progress: list[tuple[int, float]] = []
         self._target: Target | None = None
 

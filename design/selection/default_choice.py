@@ -81,7 +81,7 @@ class DefaultChoice:
             return "it is the baseline, and the search found no design that is clearly better"
         goal = f"{_listed(counted)} together" if len(counted) > 1 else "".join(counted)
         if not others:
-            return f"it is the best in {goal}"
+            return f"it is the best compromise between {_listed(counted)}" if counted[1:] else f"it has the best {goal}"
         merit = f"it has the lowest {others[0]}" if len(others) == 1 else f"it balances {_listed(others)}"
         return f"{merit} among the designs that are close to the best in {goal}" if counted else merit
 

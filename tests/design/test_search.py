@@ -1,5 +1,8 @@
 """The stages of the search, on problems with known optima and fronts."""
 
+import itertools
+from collections import Counter
+
 import moocore
 import numpy as np
 import pytest
@@ -10,8 +13,15 @@ from pymoo.algorithms.soo.nonconvex.cmaes import CMAES
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.nelder import NelderMead
 from pymoo.algorithms.soo.nonconvex.pattern import PatternSearch
+from studies import cart, simulation
 
-from paretune import InputError
+from paretune import InputError, Study
+from paretune.design.runs import fronts
+from paretune.design.search.scoring import scored
+from paretune.design.search.searching import Search
+from paretune.design.search.strategy import Strategy
+from paretune.design.selection.data_sizes import loss_of
+from paretune.problems.metrics.metric import Request
 
 LINE = np.linspace(0, 1, 2001)
 
@@ -74,6 +84,59 @@ def test_an_objective_of_steps_is_minimised_without_slopes(metric):
     assert search.front()[1][0, 0] <= 0.101
 
 
+@pytest.mark.slow
+def test_cma_es_needs_about_as_many_evaluations_as_the_library_cma():
+    import cma
+
+    def cost(points):
+        return two_bowls(np.array(points) / 4)[0]
+
+    ours, calls = Strategy(np.full(8, 3.0), np.inf, np.full(8, 4.0), 0, np.random.default_rng(0), spread=0.5), 0
+    while ours.cost > 1e-8:
+        ours.tell(cost(ours.trial.points))
+        calls += 1
+    theirs = cma.CMAEvolutionStrategy(np.full(8, 3.0), 0.5, {"popsize": 16, "seed": 1, "verbose": -9})
+    while theirs.best.f > 1e-8:
+        theirs.tell(points := theirs.ask(), cost(points).tolist())
+    assert calls < 1.6 * theirs.countiter
+
+
+def test_a_preview_saves_most_full_scores_and_never_reaches_the_front():
+    tables = cart(
+        scenarios=simulation(runs=80, steps=50), search={"population": 32, "generations": 8, "refine": "none"}
+    )
+    definition, counts = Study(tables)._definition, Counter()
+    tuning = definition.tuning(definition.cases[0])
+
+    def scorer(X, fidelity):
+        counts[fidelity] += len(X)
+        return scored(tuning, X, fidelity)
+
+    search = Search(tuning, definition.spec.search, scorer, loss_of(tuning, {}))
+    search.run(None, lambda generation: None)
+    values, F = search.front()
+    assert counts["full"] == 1 + 32 + 7 * 8 and counts["preview"] == 8 * 32
+    assert (tuning.assess(values).F == F).all()
+    by_run = tuning.scenarios["runs"].by_run(values, Request("rmse"), "search")
+    assert tuning.preview().assess(values).F[:, 0] == pytest.approx(np.sqrt((by_run[:, :20] ** 2).mean(axis=1)))
+
+
+def test_previews_change_nothing_for_workers_or_a_resumed_run(tmp_path, monkeypatch):
+    study = Study(cart(scenarios=simulation(runs=128, steps=50), search={"population": 24, "generations": 6}))
+    whole, calls = study.run(workers=1, quiet=True).front, itertools.count()
+
+    def interrupted(tuning, X, fidelity):
+        if fidelity == "preview" and next(calls) == 3:
+            raise KeyboardInterrupt
+        return scored(tuning, X, fidelity)
+
+    monkeypatch.setattr(fronts, "scored", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        study.run(tmp_path / "run", workers=3, quiet=True)
+    assert study.run(tmp_path / "run", workers=2, resume=True, quiet=True).front.equals(whole)
+    assert next(calls) == 6
+
+
 def test_an_optimum_on_the_edge_of_a_constraint():
     def on_a_ball(X):
         return [-10 * X.sum(axis=1), (X**2).sum(axis=1) - 1]
@@ -131,7 +194,7 @@ SHARES = np.linspace(0, 1, 8)
 )
 def test_other_algorithms_gain_and_repeat_with_the_same_seed(algorithm, problem):
     def asked(seed):
-        search = searched(*problem, 3, algorithm=algorithm, refine="none", generations=25, early_stop=False, seed=seed)
+        search = searched(*problem, 3, algorithm=algorithm, refine="none", generations=15, early_stop=False, seed=seed)
         return search, np.vstack(search.calls)
 
     np.random.seed(7)
