@@ -14,7 +14,8 @@ def example_tables(name: str) -> dict[str, Any]:
 
 
 def example_files(name: str) -> list[Path]:
-    """The study, then the logs that it reads."""
-    path = example_paths()[name]
-    logs = [log["file"] for scenario in example_tables(name)["scenarios"] for log in scenario.get("logs", [])]
-    return [path, *(path.parent / file for file in dict.fromkeys(logs))]
+    """The study, then the logs and tables that it reads."""
+    path, study = example_paths()[name], example_tables(name)
+    entries = [log for scenario in study["scenarios"] for log in scenario.get("logs", [])]
+    entries += study["model"].get("tables", {}).values()
+    return [path, *(path.parent / file for file in dict.fromkeys(entry["file"] for entry in entries))]

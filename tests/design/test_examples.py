@@ -86,3 +86,9 @@ def test_the_robots_logs_give_back_the_noise_and_the_scale_of_its_ranges(example
 def test_the_tuned_box_tracker_beats_its_baseline_on_every_kind_of_data(example_run):
     losses = table(example_run("box_tracker"), "analyses/recordings").groupby("data").mean(numeric_only=True)
     assert len(losses) == 3 and (losses["chosen iou_loss"] < 0.8 * losses["baseline iou_loss"]).all()
+
+
+def test_the_battery_finds_its_charge_and_its_resistance(example_run):
+    design = json.loads((example_run("battery") / "design.json").read_text())
+    assert design["parameters"]["r0"] == pytest.approx(0.021, rel=0.05)
+    assert table(example_run("battery")).set_index("id").loc[design["id"], "validation rmse"] < 0.005
