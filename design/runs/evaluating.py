@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...filters.errors import InputError, suggestion
-from ...problems.scenarios.scenario import RecordingValues
+from ...problems.scenarios.scenario import Data, RecordingValues
 from ..analyses.recordings import diverged_in
 from ..results import BASIS
 from ..studies.definition import Case, Definition
@@ -68,12 +68,15 @@ def evaluate(definition: Definition, settings: Mapping[str, float], filter_name:
     values = tuning.rows(parameters)
     assessment = tuning.assess(values, in_full=True)
     complaints, scenarios = assessment.complaints(0), scenario_scores(assessment, 0)
-    validation = final = None
-    if tuning.has_fresh_data:
+    scored = [tuning.scenarios[name] for text in tuning.objectives for name in tuning.goals[text].scenarios]
+    held_back: tuple[Data, ...] = ("validation", "final")
+    validation, final = (
         # In full again, because a second kernel for the objectives alone would cost more than it saves.
-        validation, final = (
-            plain(objective_scores(tuning.assess(values, data, in_full=True), 0)) for data in ("validation", "final")
-        )
+        plain(objective_scores(tuning.assess(values, data, in_full=True), 0))
+        if any(each.has_fresh_data and each.data_behind(data) == data for each in scored)
+        else None
+        for data in held_back
+    )
     recordings = {
         name: found
         for name, scores in assessment.scores.items()

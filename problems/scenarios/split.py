@@ -32,8 +32,14 @@ class DataSplit:
     """Without data of their own, validation and test have the very list of spans that the search has."""
 
     def __init__(self, spec: ScenarioSpec, key: str, recordings: Sequence[Recording]) -> None:
-        self._recordings, self._key, self.warnings = recordings, key, list[str]()
+        self._recordings, self._key = recordings, key
+        self._idle: dict[str, list[str]] = {}
+        """The recordings that have nothing to score, by the key that is the cause."""
         search, validation, test = (self._whole(data, spec.skip) for data in ("search", "validation", "final"))
+        self.warnings = [
+            f"{key}: `{cause}` leaves nothing to score in these, so they do not count: {listed(names)}."
+            for cause, names in self._idle.items()
+        ]
         if spec.holdout:
             search, validation = self._held_out(search, spec.holdout)
         if validation and not test:
@@ -65,17 +71,12 @@ class DataSplit:
                 span = Span(index, skip, len(recording))
                 usable = span.last > skip and (recording.scored is None or recording.scored[skip:].any())
                 (spans if usable else idle).append(span)
-        cause = "skip" if all(span.last <= skip for span in idle) else "score_when"
         if idle and not spans:
-            longest = max(span.last for span in idle)
-            if cause == "skip":
+            if (longest := max(span.last for span in idle)) <= skip:
                 raise InputError(f"{self._key}.skip: it leaves none of the {longest:,} samples to score. Lower it.")
             raise InputError(f"{self._key}: `score_when` leaves no sample to score. Check its column and `skip`.")
-        if idle:
-            names = listed([self._recordings[span.recording].name for span in idle])
-            self.warnings.append(
-                f"{self._key}: `{cause}` leaves nothing to score in these, so they do not count: {names}."
-            )
+        for index, _, last in idle:
+            self._idle.setdefault("skip" if last <= skip else "score_when", []).append(self._recordings[index].name)
         return spans
 
     def _held_out(self, spans: list[Span], share: float) -> tuple[list[Span], list[Span]]:

@@ -78,15 +78,15 @@ def test_threads_do_not_change_a_value(monkeypatch):
         ({"holdout": 0.4}, range(7), [7, 8], [9, 10]),
         ({"validation_recordings": "drive[12].csv", "test_recordings": ["drive11.csv"]}, range(2, 10), [0, 1], [10]),
         ({"validation_recordings": "drive[1-3].csv"}, range(3, 11), [0, 1], [2]),
-        ({"test_recordings": "./drive1*.csv"}, range(1, 9), range(1, 9), [0, 9, 10]),
+        ({"test_recordings": "./drive1*.csv"}, range(1, 9), None, [0, 9, 10]),
     ],
 )
 def test_the_split_is_by_whole_recordings(tmp_path, monkeypatch, keys, search, validation, test):
     monkeypatch.chdir(tmp_path)
     saved(tmp_path, frames := drives(11))
     result, each = Study(study_of("drive*.csv", **keys)).evaluate(), alone(frames)
-    found = [part["nll"] for part in (result.objectives, result.validation, result.final)]
-    assert found == pytest.approx([each[list(rows)].mean() for rows in (search, validation, test)])
+    found = [part and part["nll"] for part in (result.objectives, result.validation, result.final)]
+    assert found == pytest.approx([rows and each[list(rows)].mean() for rows in (search, validation, test)])
 
 
 def test_a_single_recording_that_is_held_back_is_cut_in_two():
