@@ -18,8 +18,6 @@ from .filters.kind import Filter
 from .problems.blueprint import extensions_of
 from .problems.metrics.metric import Metric
 from .problems.scenarios.black_box import BlackBox
-from .reports.figures.catalog import figures
-from .reports.summary import summary_html
 
 
 class Run:
@@ -32,6 +30,8 @@ class Run:
         return f"{self.verdict}\n{self._result.decision.reason}\n{self.parameters}\n{self.comparison}"
 
     def _repr_html_(self) -> str:
+        from .reports.summary import summary_html
+
         return summary_html(self._result.summary)
 
     @property
@@ -143,6 +143,8 @@ class Run:
 
     def figures(self) -> dict[str, Any]:
         """The report's plots as plotly figures, by name."""
+        from .reports.figures.catalog import figures
+
         return figures(self._result.content)
 
     def export(

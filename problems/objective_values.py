@@ -101,7 +101,7 @@ class Assessment:
 
     @cached_property
     def failure(self) -> Array:
-        """0 for a design that has every figure; else from 1 up, the further it is from having them."""
+        """0 for a design that has every value; else from 1 up, the further it is from having them."""
         grade = np.zeros(self.count)
         for text, goal in self.goals.items():
             grade = np.maximum(grade, 2.0 * np.isnan(self.metrics[text].value) - 1)
@@ -134,5 +134,5 @@ class Assessment:
         found = list({(why := reason(design)): f"{what}: {why}." for what, reason in reasons.items()}.values())
         for limit in self.limits:
             if limit.excess(value := self.metrics[limit.subject].value[design]) > 0:
-                found.append(f"It breaks {limit.text}: the figure is {value:.6g}.")
+                found.append(f"It breaks {limit.text}: the value is {value:.6g}.")
         return found

@@ -41,7 +41,7 @@ def figure(design: Design, text: str, objectives: list[str]) -> float:
     ]
     if not found:
         stored = dict.fromkeys([*objectives, *(name for metrics in design.scenarios.values() for name in metrics)])
-        raise InputError(f"limits: this run has no figure for {text!r}. {suggestion(text, stored)}")
+        raise InputError(f"limits: this run has no value of {text!r}. {suggestion(text, stored)}")
     return float(np.max(found) if wanted.worst else np.mean(found))
 
 

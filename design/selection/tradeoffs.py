@@ -1,27 +1,22 @@
 """What a choice gains and costs, in sentences."""
 
+import math
 from collections.abc import Mapping
 
 from ...reports import content
 from ...reports.comparison import change
-from ...reports.formatting import number
 from ..results import Score
 from .choosing import Pick
 
 
 def _against(other: str, ours: Mapping[str, Score], theirs: Mapping[str, Score]) -> str:
-    parts: dict[str, list[str]] = {"gains": [], "costs": []}
-    for name, figure in ours.items():
-        amount = change(name, content.Score(figure.value), content.Score(theirs[name].value)).amount
-        if amount == "none":
-            continue
-        if figure.value < theirs[name].value or figure.value > theirs[name].value:
-            side = "gains" if figure.value < theirs[name].value else "costs"
-            parts[side].append(f"{name} {number(theirs[name].value)} → {number(figure.value)} ({amount})")
-        else:
-            return f"Compared with {other}, there is no comparison: one of the two has no {name}."
-    said = [f"{side} {', '.join(each)}" for side, each in parts.items() if each]
-    return f"Compared with {other}, it {' and '.join(said) or 'scores the same'}."
+    changes = []
+    for name, score in ours.items():
+        if math.isnan(score.value - theirs[name].value):
+            return f"It cannot be compared with {other}: one of the two has no {name}."
+        amount = change(name, content.Score(score.value), content.Score(theirs[name].value)).amount
+        changes.append(f"{name} is {'the same' if amount == 'none' else amount}")
+    return f"Compared with {other}, {' and '.join(changes)}."
 
 
 def tradeoffs(pick: Pick, figures: Mapping[str, Score], baseline: Mapping[str, Score] | None) -> list[str]:

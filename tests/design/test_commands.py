@@ -2,11 +2,14 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from studies import HOSTILE, cart, cli, simulation
+from walks import walk, walk_log
 
 from paretune import Study, open_run
 
@@ -136,3 +139,23 @@ def test_users_text_stays_text_in_the_csv_and_the_terminal(paretune):
     front = pd.read_csv("run/front.csv")
     assert {f"'{HOSTILE}", "'=A1.rmse"} < set(front.columns) and list(front["filter"]) == ["'@first", "'-second"]
     assert list(open_run("run").parameters) == [HOSTILE]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("command", "needless"),
+    [
+        ("pick run --id 1", {"pandas", "pymoo", "scipy.optimize", "scipy.linalg", "rich.progress"}),
+        ("apply run log.csv --out out.csv", {"plotly", "pymoo", "scipy.optimize", "moocore"}),
+        ("evaluate study.toml", {"plotly", "pymoo", "scipy.optimize", "jinja2"}),
+    ],
+)
+def test_commands_without_a_search_import_little(command, needless, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    walk_log(80).to_csv("log.csv", index=False)
+    study = Study(walk("log.csv", search={"objectives": ["nll", "roughness"]}))
+    Path("study.toml").write_text(study.to_toml())
+    study.run("run", quiet=True, workers=1)
+    code = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); import paretune.design.cli as c; c.main()"
+    done = subprocess.run([sys.executable, "-c", code, *command.split()], capture_output=True, text=True, check=True)
+    assert not needless & set(done.stdout.splitlines()[-1].split())
