@@ -71,8 +71,8 @@ def measured_stability(simulation: Simulation, values: Array) -> Stability | Non
     M = {name: trace[name][:, sound].reshape(*size, columns, rows).mT for name, (rows, columns) in shapes.items()}
 
     def norms(matrices: Array) -> Array:
-        if size[0] > 1 and (matrices == matrices[:1]).all():  # as noise covariances usually are
-            matrices = matrices[:1]
+        if len(matrices) > 1 and (matrices == matrices[:1]).all():  # as noise covariances usually are
+            return np.broadcast_to(norms(matrices[:1]), size)
         return np.sqrt(extreme_eigenvalues(matrices.mT @ matrices)[1]) if matrices.size else np.zeros(size)
 
     error, P = norms(M["e"]), np.array(extreme_eigenvalues(M["P"]))
