@@ -12,7 +12,7 @@ from pathlib import Path
 
 from llvmlite.binding import get_host_cpu_name
 
-BENCHMARKS = ("steps", "dense", "pendulum", "scaling", "tracks", "oscillator")
+BENCHMARKS = ("steps", "dense", "pendulum", "scaling", "tracks", "oscillator", "fits")
 LIBRARIES = ("paretune", "numpy", "jax", "statsmodels", "filterpy", "control", "pymoo", "optuna")
 OPTIONS = {
     "--avx2": {"PARETUNE_AVX512": "off", "XLA_FLAGS": "--xla_cpu_max_isa=AVX2", "OPENBLAS_CORETYPE": "Haswell"},

@@ -15,7 +15,12 @@ RADAR_R = [0.0225, 0.0225, 0.09, 0.0009, 0.09]
 
 
 def oscillator(scenarios: int = 3, **sizes: int) -> dict[str, Any]:
+    """With both variances of R free and P0 fixed, as in the peers' filters."""
     tables = example_tables("oscillator") | {"analyses": {"noise_draws": 0}}
+    given, tables["filter"]["P0"] = tables["parameters"], 1
+    tables["constants"].pop("r1", None)
+    variances = {name: given[name] | {"high": 10} for name in ("q1", "q2")} | dict.fromkeys(("r1", "r2"), given["r2"])
+    tables["parameters"] = variances | {"alpha": given["alpha"]}
     return tables | {"scenarios": [each | sizes for each in tables["scenarios"][:scenarios]]}
 
 

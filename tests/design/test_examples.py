@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from paretune import open_run
 from paretune.design.examples import example_paths
 
 
@@ -49,6 +50,20 @@ def test_the_oscillator_has_an_accurate_and_a_safe_design_on_fresh_noise(example
     front = table(example_run("oscillator"))
     assert front["validation nominal.rmse"].min() <= 0.12
     assert front["validation divergence_rate"].min() <= 0.02
+
+
+def test_the_oscillators_default_choice_is_safe_in_every_scenario(example_run):
+    folder = example_run("oscillator")
+    chosen = table(folder).set_index("id").loc[json.loads((folder / "design.json").read_text())["id"]]
+    rates = chosen.filter(like=".divergence_rate")
+    assert len(rates) == 3 and rates.max() < 0.05
+
+
+@pytest.mark.parametrize("name", example_paths())
+def test_none_draws_a_warning_that_its_study_could_avoid(example_run, name):
+    # The oscillator's filters are not told of the loud sensor, so they cannot be both safe and consistent.
+    inherent = ("The chosen design diverges", "The chosen filter is inconsistent") if "oscillator" in name else ()
+    assert [each for each in open_run(example_run(name)).warnings if not each.startswith(inherent)] == []
 
 
 def test_the_oscillators_stability_constants_are_near_the_papers(example_run):
