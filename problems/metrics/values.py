@@ -92,7 +92,8 @@ def mean_of(parts: Sequence[MetricValues]) -> MetricValues:
 def worst_of(parts: Sequence[MetricValues]) -> MetricValues:
     values, lows, highs = np.moveaxis(np.array([part[:3] for part in parts]), 1, 0)
     some = np.isfinite(lows).any(axis=0)
-    low, high = (np.where(some, np.where(np.isnan(ends), values, ends).max(axis=0), np.nan) for ends in (lows, highs))
+    ends = np.array([lows, highs])
+    low, high = np.where(some, np.where(np.isnan(ends), values, ends).max(axis=1), np.nan)
     return MetricValues(values.max(axis=0), low, high, _left_out_of(parts, np.max))
 
 
