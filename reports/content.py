@@ -101,6 +101,8 @@ class Choice:
     """What kind of range they are, as the heading of a column."""
     range_notes: list[str] = field(default_factory=list)
     """Sentences on how the ranges were found, and on which parameters matter or act only together."""
+    data: dict[str, Basis] = field(default_factory=dict)
+    """By objective: where `figures` and `baseline_figures` come from."""
 
 
 @dataclass(frozen=True)

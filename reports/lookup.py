@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterable
 from .content import Basis, Content, Design, Front, Score
 from .formatting import assignments, data_label
 
-_ONCE_TESTED: dict[Basis, Basis] = {"validation": "test", "search and validation": "search and test"}
-
 
 def chosen(content: Content) -> tuple[Front, Design]:
     for front in content.fronts:
@@ -72,10 +70,8 @@ def front_data(content: Content, objective: str) -> Basis:
 
 
 def choice_data(content: Content, objective: str) -> Basis:
-    """Which data the choice's own values come from. Without the study's Python code it was not tested."""
-    basis, design = front_data(content, objective), chosen(content)[1]
-    tested = any(value.value != score(design, name).value for name, value in content.choice.figures.items())
-    return _ONCE_TESTED.get(basis, basis) if tested else basis
+    """Which data the choice's own values come from."""
+    return content.choice.data.get(objective) or front_data(content, objective)
 
 
 def labelled(content: Content, objective: str) -> str:

@@ -110,5 +110,6 @@ def _choice(decision: Decision, *, exact: bool) -> content.Choice:
         differences=_scores(decision.differences),
         ranges={name: _range(each) for name, each in intervals.parameters.items()} if intervals else {},
         range_title=f"{'95 % interval' if by_likelihood else 'within 1 %'} ({'exact' if exact else 'search data'})",
+        data=decision.data,
         range_notes=intervals.notes if intervals else [],
     )

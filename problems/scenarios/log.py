@@ -101,7 +101,10 @@ class LogScenario(SampledScenario):
                 )
             lines.append(f"{title} data: {size}.")
         if shares := held_back_shares(self.recordings, self.spans):
-            lines.append("Held back: {:.0f} % of the samples and {:.0f} % of the time.".format(*100 * np.array(shares)))
+            count, (of_samples, of_time) = self.spans["final"][-1].last - self.spans["validation"][0].first, shares
+            lines.append(
+                f"Held back: {count:,} samples ({100 * of_samples:.0f} %), or {100 * of_time:.0f} % of the time."
+            )
         return lines
 
     def compiled(self, recursion: Recursion) -> Program:

@@ -138,6 +138,16 @@ def test_the_verdict_comes_first_and_is_the_same_everywhere(paretune, tmp_path):
 
 
 @pytest.mark.slow
+def test_test_recordings_without_validation_ones_are_labelled_as_what_they_are(paretune, tmp_path):
+    for seed in range(3):
+        walk_log(100, seed).to_csv(tmp_path / f"log{seed}.csv", index=False)
+    scenario = {"name": "s", "kind": "log", "recordings": "log*.csv", "test_recordings": "log2.csv"}
+    scenario["logs"] = [{"outputs": {"y": "y"}}]
+    run_of(walk("log0.csv", scenarios=[scenario], search=aiming_at("nll", "roughness")), "run")
+    output = paretune("pick", "run")[1]
+    assert "nll         test data" in output and "nll (search data)" in output and "validation" not in output
+
+
 def test_a_baseline_that_is_the_truth_is_not_beaten():
     assert run_of(walk(walk_log(), parameters=TRUE)).verdict.outcome == "no clear difference"
     assert "optimistic" in run_of(walk(walk_log(), holdout=None)).verdict.evidence
