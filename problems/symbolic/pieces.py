@@ -69,20 +69,21 @@ class Trajectories:
             return ca.substitute(expression, x, point)
         key = tuple(entry.element_hash() for entry in column(x, point).nonzeros())
         if key not in self._found:
-            if depends(point, column(*(copy for _, _, copy in self._found.values()))):
-                raise InputError(
-                    "filter: the step evaluates f, F or Q at a state that it has just predicted, which is not "
-                    "possible across gaps in a log. Keep the prediction in the step's state, and use it next time."
-                )
             self._found[key] = (x, point, SX.sym("carried", symbols.numel()))
         return ca.substitute(expression, column(x, symbols), column(point, self._found[key][2]))
 
     def needed_by(self, results: SX) -> Handover:
         found, (symbols, following) = [Handover(column(), column())], self._template
+        copies = column(*(copy for _, _, copy in self._found.values()))
         for x, point, copy in self._found.values():
             rows, more = list[int](), rows_in(results, copy)
             while more != rows:
                 rows, more = more, sorted({*more, *rows_in(picked(following, more), symbols)})
+            if depends(picked(following, rows), x) and depends(point, copies):
+                raise InputError(
+                    "filter: the step integrates the model from a state that it has just predicted, which is not "
+                    "possible across gaps in a log. Keep the prediction in the step's state, and use it next time."
+                )
             advanced = ca.substitute(picked(following, rows), column(x, symbols), column(point, copy))
             found.append(Handover(picked(copy, rows), advanced))
         return Handover(*(column(*parts) for parts in zip(*found, strict=True)))

@@ -42,7 +42,8 @@ def estimate_figure(trace: Trace, points: int) -> Spec | None:
     ]
     if trace.chosen.smoothed is not None:
         for panel, line in zip(panels, buckets.curves(trace.chosen.smoothed).T, strict=True):
-            panel.traces.append(curve("Smoothed", time, line, style.SMOOTHED_LINE))
+            # Drawn early, so that it does not hide the filter where the two agree.
+            panel.traces.insert(0, curve("Smoothed", time, line, style.SMOOTHED_LINE))
     return over_time(panels)
 
 

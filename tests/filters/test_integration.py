@@ -1,6 +1,7 @@
 """Continuous models: their noise, their substeps and gaps in their logs, beside SciPy's integrators."""
 
 import ctypes
+from dataclasses import replace
 
 import casadi as ca
 import numpy as np
@@ -12,8 +13,9 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 from studies import aiming_at, figures, filtered, merged, recorded
 
-from paretune import InputError, Study
+from paretune import Filter, InputError, Study
 from paretune.filters.discretize import linearized_noise
+from paretune.filters.kinds import kalman
 from paretune.filters.registry import KINDS
 from paretune.problems.compiler.recursion import column
 from paretune.problems.compiler.tape import Tape
@@ -146,6 +148,15 @@ def test_predictions_several_samples_ahead_cross_a_gap():
         )
         errors.append(frame.loc[k, ["zi", "zw"]].to_numpy(float) - path.y[:, -1])
     assert found["prediction_rms"] == pytest.approx(np.sqrt(np.mean(np.sum(np.square(errors), axis=1))), rel=1e-4)
+
+
+def test_a_step_that_integrates_from_its_own_prediction_is_refused_across_a_gap():
+    def twice(state, model, y):
+        result = kalman.step(state, model, y)
+        return replace(result, state={**result.state, "x": model.f(result.state["x"])})
+
+    with pytest.raises(InputError, match="has just predicted"):
+        Study(merged(motor(motor_log(5)), filter={"kind": "twice"}), filters=[Filter("twice", twice)]).evaluate()
 
 
 def random_study(kind, seed):
