@@ -2,7 +2,7 @@
 
     python benchmarks/small_steps.py PYTHON_OF_THAT_RELEASE
 
-Each release runs in a process of its own. They take turns on one core, and the fastest call of each counts.
+Each release runs in a process of its own. They take turns on one core, and the median over the turns counts.
 """
 
 import os
@@ -17,7 +17,7 @@ from measuring import heading, on_one_core, row, same_numbers, timed
 
 from paretune import Study
 
-TURNS = 12
+TURNS = 40
 
 
 def _log(samples: int, outputs: int, gaps: float = 0) -> Any:
@@ -68,8 +68,7 @@ def main() -> None:
         for name in WORKS:
             turns = np.array([[asked(server, name) for server in (earlier, present)] for _ in range(TURNS)])
             same_numbers(turns[0, 1, 1], turns[0, 0, 1], "the release")
-            theirs, ours = 1e3 * turns[..., 0].min(axis=0)
-            row(name, theirs, ours, ours / theirs)
+            row(name, *1e3 * np.median(turns[..., 0], axis=0), np.median(turns[:, 1, 0] / turns[:, 0, 0]))
 
 
 if __name__ == "__main__":

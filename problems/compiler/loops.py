@@ -81,7 +81,7 @@ class Loops:
         shared = [node for node in needed if node not in of_run and node not in constants]
         common_part, run_part = self._part(shared, loads, common_stores, work, kept), None
         computed = [node for node in own if node not in loads]
-        if self._plan.are_many(computed, len(run_stores), once=routine is self._plan.begin):
+        if self._plan.are_many(routine, computed, len(run_stores)):
             run_part, run_stores = self._part(own, loads, run_stores, work, kept), []
         self.work_size = max(self.work_size, work.size)
         loads = loads | {node: Place("work", work.slots[node]) for node in handed_on}

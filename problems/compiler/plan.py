@@ -17,8 +17,9 @@ SCALAR = ("constants", "shared", "per_run")
 OF_RUN = ("per_run", "state", "trace")
 MOST_UNROLLED = 10_000
 """Operations in a routine; a larger one runs as loops. This also bounds the stack frame of a kernel."""
-# Loops are up to half as fast, but take no time to compile. That matters more in what runs for one design, or once.
-_SHARE_IF_TRACED, _SHARE_IF_ONCE = 0.2, 0.03
+# Loops are up to half as fast, but take no time to compile. That matters more in what runs seldom: for one design, at
+# the samples that have no code of their own, or once.
+_SHARE_IF_SELDOM, _SHARE_IF_ONCE = 0.25, 0.03
 
 
 class Place(NamedTuple):
@@ -68,7 +69,7 @@ class TapedRecursion:
         tape = Tape(
             [recursion.design, recursion.shared, recursion.per_run, recursion.state],
             [recursion.start, recursion.traced, recursion.halted, *cases, recursion.next_state],
-            dots_above=MOST_UNROLLED * _SHARE_IF_TRACED,
+            dots_above=MOST_UNROLLED * _SHARE_IF_SELDOM,
         )
         design, shared, per_run, state = tape.inputs
         start, traced, (halted,), *rest = tape.outputs
@@ -119,10 +120,12 @@ class Plan:
     def is_large(self, routine: Routine) -> bool:
         needed = self.tape.needed(routine.targets, routine.loads, enough=MOST_UNROLLED + len(routine.loads))
         computed = [node for node in needed if node not in routine.loads]
-        return self.are_many(computed, len(routine.stores), once=routine is self.begin)
+        return self.are_many(routine, computed, len(routine.stores))
 
-    def are_many(self, computed: list[int], stores: int, *, once: bool = False) -> bool:
-        share = _SHARE_IF_ONCE if once else _SHARE_IF_TRACED if self.sizes["trace"] else 1
+    def are_many(self, routine: Routine, computed: list[int], stores: int) -> bool:
+        """Whether this much of the routine is too much to unroll."""
+        seldom = self.sizes["trace"] or (routine.guard is None and len(self.advance) > 1)
+        share = _SHARE_IF_ONCE if routine is self.begin else _SHARE_IF_SELDOM if seldom else 1
         return self.tape.operations(computed) + stores > MOST_UNROLLED * share
 
     def _placed(self, area: Area, nodes: list[int]) -> dict[int, Place]:

@@ -12,7 +12,7 @@ from .schedule import Vector
 Item = TypeVar("Item")
 ROWS, COLUMNS = 4, 3
 """12 sums, 3 columns and a row fill the 16 registers of AVX2."""
-_LEAST_IN_BLOCK, _LEAST_IN_STRIP = 5, 3
+_LEAST_IN_BLOCK, _LEAST_IN_STRIP = 5, 2
 """An emptier tile wastes more than it saves."""
 
 
@@ -25,6 +25,16 @@ class Tile(NamedTuple):
 
 def tiles_of(dots: Mapping[int, tuple[Vector, Vector]]) -> tuple[list[Tile], list[int]]:
     """Tiles for dot products of one length, and the products that share too little to be in one."""
+    transposed = {node: (column, row) for node, (row, column) in dots.items()}
+    return min(_packed(dots), _packed(transposed), key=_loads)
+
+
+def _loads(packing: tuple[list[Tile], list[int]]) -> int:
+    tiles, left = packing
+    return sum(len(tile.rows) + len(tile.columns) for tile in tiles) + 2 * len(left)
+
+
+def _packed(dots: Mapping[int, tuple[Vector, Vector]]) -> tuple[list[Tile], list[int]]:
     tiles, left = list[Tile](), dict(dots)
     for packing in (_blocks, _strips):
         found = list(packing(left))
