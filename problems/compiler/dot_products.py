@@ -4,6 +4,7 @@ A filter is written with matrices, but CasADi keeps only s + a·b, again and aga
 here. The additions stay in their order, so the rounding is that of the graph.
 """
 
+from collections import Counter
 from typing import NamedTuple
 
 import casadi as ca
@@ -11,6 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .listing import Indices, Listing
+
+_SHORTEST_SPLIT = 5
+"""Terms."""
 
 
 class DotProducts(NamedTuple):
@@ -55,6 +59,10 @@ def dot_products(listing: Listing) -> DotProducts:
         arguments[end].insert(0, start)
     absorbed = last != np.arange(size)
     absorbed[terms[~plain]] = True
+    for end in _with_a_foreign_term(arguments):
+        before = int(earlier[np.searchsorted(links, end)])
+        arguments[before], arguments[end] = arguments[end][:-2], [before, *arguments[end][-2:]]
+        absorbed[before] = False
     differences = set()
     for value in np.flatnonzero((codes == ca.OP_SUB) & ~absorbed).tolist():
         subtrahend = listing.second[value]
@@ -62,6 +70,18 @@ def dot_products(listing: Listing) -> DotProducts:
             arguments[value], absorbed[subtrahend] = [int(listing.first[value]), *arguments.pop(subtrahend)], True
             differences.add(value)
     return DotProducts(arguments, absorbed, negated, differences)
+
+
+def _with_a_foreign_term(arguments: dict[int, list[int]]) -> set[int]:
+    """The chains that share both their vectors with others only without their last term, as in A B + C diag(d)."""
+    pairs = {end: each[len(each) % 2 :] for end, each in arguments.items() if len(each) >= 2 * _SHORTEST_SPLIT}
+
+    def sharing(stop: int | None) -> set[int]:
+        vectors = {end: (tuple(each[0:stop:2]), tuple(each[1:stop:2])) for end, each in pairs.items()}
+        seen = Counter(vector for both in vectors.values() for vector in both)
+        return {end for end, (row, column) in vectors.items() if seen[row] > 1 and seen[column] > 1}
+
+    return sharing(-2) - sharing(None)
 
 
 def _links(listing: Listing, once: NDArray[np.bool_], is_product: NDArray[np.bool_]) -> tuple[Indices, ...]:

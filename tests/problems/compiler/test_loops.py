@@ -80,6 +80,15 @@ def test_a_product_with_a_jacobian_is_found_whole(transposed):
     assert (len(last.nodes), len(tiles), left) == (144, 12, [])
 
 
+def test_a_further_term_does_not_hide_a_product():
+    A, B, C, d = SX.sym("A", 8, 7), SX.sym("B", 7, 6), SX.sym("C", 8, 6), SX.sym("d", 6)
+    tape = Tape([column(A, B, C, d)], [column(A @ B - C @ ca.diag(d))], dots_above=0)
+    groups = groups_of(tape, (i for i, node in enumerate(tape.nodes) if node.arguments))
+    (product,) = (group for group in groups if group.arity > 3)
+    tiles, left = tiles_of(rows_and_columns(tape, product.nodes))
+    assert (len(tiles), left) == (4, [])
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("gaps", [0, 0.3])
 def test_a_dense_extended_filter_has_the_textbook_likelihood(gaps):
