@@ -1,5 +1,6 @@
-"""Run the benchmarks that are named, or all, each in a process of its own.
+"""Run the benchmarks that are named, or all of speed, each in a process of its own.
 
+`field` names those on public data, which docs/field.md describes; `field/attitude` is one of them.
 --avx2 switches AVX-512 off, for the peers too. --cpu-time counts the processor's time, for a busy machine.
 """
 
@@ -13,7 +14,8 @@ from pathlib import Path
 from llvmlite.binding import get_host_cpu_name
 
 BENCHMARKS = ("steps", "dense", "pendulum", "scaling", "tracks", "oscillator", "fits")
-LIBRARIES = ("paretune", "numpy", "jax", "statsmodels", "filterpy", "control", "pymoo", "optuna")
+FIELD = [f"field/{path.stem}" for path in sorted(Path(__file__).parent.glob("field/*.py"))]
+LIBRARIES = ("paretune", "numpy", "jax", "statsmodels", "filterpy", "control", "pymoo", "optuna", "vqf")
 OPTIONS = {
     "--avx2": {"PARETUNE_AVX512": "off", "XLA_FLAGS": "--xla_cpu_max_isa=AVX2", "OPENBLAS_CORETYPE": "Haswell"},
     "--cpu-time": {"BENCHMARK_CLOCK": "cpu"},
@@ -21,16 +23,18 @@ OPTIONS = {
 
 
 def main() -> None:
-    names = [word for word in sys.argv[1:] if word not in OPTIONS]
+    names = [name for word in sys.argv[1:] if word not in OPTIONS for name in (FIELD if word == "field" else [word])]
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PARETUNE_CACHE": "off"}
     for option in set(sys.argv) & set(OPTIONS):
         environment |= OPTIONS[option]
-    if unknown := set(names) - set(BENCHMARKS):
-        sys.exit(f"There is no benchmark {', '.join(unknown)}. Use: {', '.join(BENCHMARKS)}")
+    if unknown := set(names) - {*BENCHMARKS, *FIELD}:
+        sys.exit(f"There is no benchmark {', '.join(unknown)}. Use: {', '.join([*BENCHMARKS, 'field', *FIELD])}")
+    if set(names) & set(FIELD) and not Path(__file__).with_name("field").joinpath("data").is_dir():
+        sys.exit("The folder benchmarks/field/data is missing. docs/field.md says where to get the data.")
     print(f"{get_host_cpu_name()}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}")
     print(", ".join(f"{name} {version(name)}" for name in LIBRARIES), flush=True)
     for name in names or BENCHMARKS:
-        script = Path(__file__).with_name(f"{name}.py")
+        script = Path(__file__).parent / f"{name}.py"
         subprocess.run([sys.executable, script], check=True, env=environment)
 
 
