@@ -97,6 +97,9 @@ def _minimise(state: SearchState, target: Target, *, from_afar: bool, scan: bool
             race(state, target)
         if not rough and (descent is None or state.best(target)[1] < descent.cost - PRECISE):
             descent = _descended(state, target)
+        if not rough and state.archive.F.shape[1] == 1:
+            with state.share(0.5):
+                state.advance(target, [Descent(*state.best(target), extent, PRECISE / 50)])
     if state.tuning.limits and not target.stepwise:
         with state.share(0.5):
             _along_constraints(state, target)

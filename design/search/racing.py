@@ -7,7 +7,7 @@ from .local import INFEASIBLE
 from .state import SearchState
 from .targets import COARSE, Target
 
-_MOST_STARTS, _AT_ONCE = 48, 8
+_FEWEST_STARTS, _AT_ONCE, _EFFORT = 3, 8, 9000
 _DRAWS_A_START = 4
 _CALLS_A_HEAT = 16
 _HOPELESS = 5
@@ -18,7 +18,8 @@ _SAME_PLACE = 0.1
 def race(state: SearchState, target: Target) -> None:
     """In rounds. Even if a whole round ends in the known valley, a narrower and deeper one may exist."""
     size = len(state.box.extent)
-    starts = min(_MOST_STARTS, size**2 + 1)
+    # Few variables leave room for few valleys. With many, a start costs much and seldom finds another.
+    starts = min(size**2 + 1, max(_FEWEST_STARTS, _EFFORT // size**3))
     while (count := min(starts, _AT_ONCE, state.left // (3 * _CALLS_A_HEAT * (size + 8)))) > 1:
         starts -= count
         _run(state, target, _runners(state, target, count))

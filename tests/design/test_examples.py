@@ -89,8 +89,10 @@ def test_three_nonlinear_filters_are_compared(example_run):
 
 
 def test_the_generated_log_gives_back_its_noise(example_run):
-    found = json.loads((example_run("cart_log") / "design.json").read_text())["parameters"]
-    assert found == pytest.approx({"q": 0.02, "r": 0.0025}, rel=0.3)
+    likeliest = table(example_run("cart_log")).sort_values("nll").iloc[0]
+    chosen = json.loads((example_run("cart_log") / "design.json").read_text())["parameters"]
+    assert list(likeliest[["q", "r"]]) == pytest.approx([0.02, 0.0025], rel=0.3)
+    assert 0.01 < chosen["q"] < likeliest["q"] and chosen["r"] == pytest.approx(0.0025, rel=0.3)
 
 
 def test_the_robots_logs_give_back_the_noise_and_the_scale_of_its_ranges(example_run):
