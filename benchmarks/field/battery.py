@@ -28,13 +28,14 @@ def main() -> None:
         f"counting the charge from {start}": [counting_error(start, each) for each in SENSOR_ERRORS]
         for start in (0.8, 1.0)
     }
-    for title, parameters in (("baseline, from 0.8", {}), ("tuned, from 0.8", tuned)):
-        on_test_data = study.evaluate(parameters).final or {}
-        errors[title] = [on_test_data["rmse"]]
+    before, after = study.evaluate(), study.evaluate(tuned)
+    for title, result in (("baseline, from 0.8", before), ("tuned, from 0.8", after)):
+        errors[title] = [(result.final or {})["rmse"]]
     print("| US06, current 30 mA off | RMSE of the state of charge, mean of both signs |\n| --- | --- |")
     for title, values in errors.items():
         print(f"| {title} | {100 * np.mean(values):.2f} % |")
-    print("\n" + ", ".join(f"{name} = {value:.4g}" for name, value in tuned.items()))
+    print(f"\nOn the search data: {100 * after.objectives['rmse']:.2f} %, with")
+    print(", ".join(f"{name} = {value:.4g}" for name, value in tuned.items()))
 
 
 if __name__ == "__main__":
