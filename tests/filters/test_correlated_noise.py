@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from deployed import c_step
 from kinds import of_kind
 from scipy.linalg import solve_discrete_are
 from studies import STEADY, aiming_at, cart, cart_log, figures, filtered, merged, refusal, simulation
@@ -57,6 +58,14 @@ def test_every_kind_that_takes_it_is_honest_and_settles_at_its_steady_state(kind
         exact = steady(tables)
         assert found["innovation_rms"] ** 2 == pytest.approx(exact["j2"] + np.trace(R), rel=0.03)
         assert exact["j2"] == pytest.approx(exact["j2_bound"], rel=1e-8)
+
+
+def test_exported_c_equals_the_library(tmp_path):
+    study, frame = Study(cart(noise={"S": S})), cart_log(gaps=0.3)
+    step, memory = c_step(study, tmp_path)
+    for (*y, push), expected in zip(frame.to_numpy(), filtered(study, frame)[["p", "v"]].to_numpy(), strict=True):
+        assert step(y, [push]) == 1
+        np.testing.assert_allclose(memory[:2], expected, atol=1e-12)
 
 
 def test_a_model_in_innovation_form_is_predicted_without_error():
