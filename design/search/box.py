@@ -22,4 +22,4 @@ class Box:
     def variables(self, points: Array) -> Array:
         shares = points / self.extent
         inside = self._low + shares * (self._high - self._low)
-        return np.where(shares > 1 - 1e-12, self._high, np.where(shares < 1e-12, self._low, inside))
+        return np.asarray(np.where(shares > 1 - 1e-12, self._high, np.where(shares < 1e-12, self._low, inside)))

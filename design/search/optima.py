@@ -14,6 +14,8 @@ from .targets import COARSE, NOTICEABLE, PRECISE, STEPWISE, Target, end_target, 
 
 _INSIDE = 1e-7
 _TIE_WEIGHT = 1e3
+_FOR_THE_FRONT = 0.3
+"""The ends leave this much of one end's share of the budget to the stages that follow."""
 
 
 def descend_from_start(state: SearchState) -> None:
@@ -41,24 +43,25 @@ def find_optima(state: SearchState) -> None:
         with state.share(1 if len(names) == 1 else 0.75):
             if not _minimise(state, lead_target(loss, state.archive.F), from_afar=True):
                 state.unfinished += [names[column] for column in loss.counted]
+    _find_ends(state)
+
+
+def _find_ends(state: SearchState) -> None:
+    names, loss, lowest = state.tuning.objectives, state.loss, state.archive.F.min(axis=0)
     # A count cannot fall below zero.
-    solved = [
-        metric in STEPWISE and best <= 0 for metric, best in zip(loss.metrics, state.archive.F.min(axis=0), strict=True)
-    ]
+    solved = [metric in STEPWISE and best <= 0 for metric, best in zip(loss.metrics, lowest, strict=True)]
     ends = [column for column in range(len(names)) if [column] != loss.counted and not solved[column]]
     for position, column in enumerate(ends):
-        # The end of an objective such as roughness is a useless filter, and not worth much work.
-        matters = column in loss.counted or not loss.counted
-        share = 1 / (len(ends) - position + 0.3 * (len(names) > 1)) if matters else 0.15
-        with state.share(share):
-            if (
-                not _minimise(
-                    state, end_target(loss, column, state.archive.F), from_afar=not loss.counted, scan=matters
-                )
-                and matters
-            ):
+        target = end_target(loss, column, state.archive.F)
+        if loss.counted and column not in loss.counted:
+            # The end of an objective such as roughness is a useless filter, and not worth much work.
+            with state.share(0.15):
+                _minimise(state, target, from_afar=False, scan=False)
+            continue
+        with state.share(1 / (len(ends) - position + _FOR_THE_FRONT * (len(names) > 1))):
+            if not _minimise(state, target, from_afar=not loss.counted):
                 state.unfinished.append(names[column])
-            if matters and len(names) > 1:
+            if len(names) > 1:
                 _break_ties(state, column)
 
 
@@ -89,7 +92,7 @@ def _minimise(state: SearchState, target: Target, *, from_afar: bool, scan: bool
         rough = scan and _has_jumps(state, target)
     if descent and not rough:
         state.advance(target, [descent])
-    if scan:
+    if scan and not target.stepwise:
         with state.share(0.3 if rough else 1):
             descent = _out_of_valley(state, target) or descent
     if from_afar and not target.stepwise:
@@ -128,7 +131,7 @@ def _out_of_valley(state: SearchState, target: Target) -> Descent | None:
         state.advance(target, [scan])
         if cost - scan.cost < PRECISE:
             break
-        descent = None if target.stepwise else _descended(state, target)
+        descent = _descended(state, target)
         if cost - state.best(target)[1] < COARSE:
             break
     return descent

@@ -29,11 +29,13 @@ def data_sizes(tuning: Tuning) -> dict[str, DataSize]:
     for text in tuning.objectives:
         goal = tuning.goals[text]
         outputs = goal.objective.request.names if goal.objective.request.metric.endswith("nll") else ()
-        fresh = np.array([tuning.scenarios[name].has_fresh_data for name in goal.scenarios])
+        fresh = np.array([tuning.scenarios[name].data_behind("validation") == "validation" for name in goal.scenarios])
         search = np.array([counted(name, outputs, "search") for name in goal.scenarios])
         held = search.copy()
         for row in np.flatnonzero(fresh):
-            held[row] = counted(goal.scenarios[row], outputs, "validation")
+            name = goal.scenarios[row]
+            runs = tuning.scenarios[name].simulated_runs("validation")
+            held[row] = (search[row, 0], runs) if runs else counted(name, outputs, "validation")
         if (search > 0).all() and (held > 0).all():
             totals = search.prod(axis=1).sum(), held.prod(axis=1)[fresh].sum()
             sizes[text] = DataSize(*map(float, (*totals, search[:, 0].mean(), held[:, 0].mean())))

@@ -97,6 +97,10 @@ class Scenario(ABC):
         """With the corners of its metrics rounded off, as far as it can, to guide a local search."""
         return self
 
+    def simulated_runs(self, data: Data) -> int | None:
+        """None unless it is a simulation, whose runs all have the same length."""
+        return None
+
     def preview(self) -> "Scenario | None":
         """On a small part of its search data, for a quick first look at a design. None if it has no such part."""
         return None

@@ -44,6 +44,9 @@ class Simulation(SampledScenario):
         self._previewed: int | None = None
         """In a preview, only so many of the first runs count."""
 
+    def simulated_runs(self, data: Data) -> int:
+        return self.runs.count(data)
+
     def preview(self) -> "Simulation | None":
         """A quarter of the runs, or of many runs an eighth."""
         other, runs = copy.copy(self), self.runs.count("search")
