@@ -106,10 +106,6 @@ def main() -> None:
     y = workloads.radar_track()
     compare("lidar/radar EKF", workloads.radar_study(y).problem(), designs, len(y), both_styles(jax_peers.radar, y))
 
-    y = np.random.default_rng(0).standard_normal((500, 6))
-    peers = {"JAX, matrices": jax_peers.dense(*workloads.dense_model(15, 6), y, unrolled=False, nonlinear=True)}
-    compare("EKF, 15 states", workloads.dense_study(15, 6, y, nonlinear=True).problem(), designs, len(y), peers)
-
 
 if __name__ == "__main__":
     main()

@@ -42,7 +42,7 @@ def fetch_wheels() -> None:
     version = subprocess.check_output([*PYTHON, "--version"], text=True).split()[1]
     platforms = ["manylinux2014", *(f"manylinux_2_{minor}" for minor in GLIBC_VERSIONS)]
     target = [f"--python-version={version}", *(f"--platform={name}_aarch64" for name in platforms)]
-    install = [sys.executable, "-m", "pip", "install", "-q", "--only-binary=:all:", "--no-compile", "--upgrade"]
+    install = [sys.executable, "-m", "pip", "install", "-q", "--only-binary=:all:", "--upgrade"]
     subprocess.run([*install, f"--target={WHEELS}", *target, *wanted, *TEST_TOOLS], check=True)
 
 
@@ -62,7 +62,9 @@ def main() -> int:
             done.touch()
     link_source()
     environment = os.environ | {"PYTHONPATH": f"{SOURCE}:{WHEELS}", "PYTHONHOME": str(SYSTEM / "usr")}
-    environment.pop("OPENBLAS_CORETYPE", None)
+    # The first names an x86 processor. With the second, every run would compile all Python modules under emulation.
+    for name in ("OPENBLAS_CORETYPE", "PYTHONDONTWRITEBYTECODE"):
+        environment.pop(name, None)
     tests = ["-P", "-m", "pytest", "-q", *(sys.argv[1:] or ["tests/problems/compiler"])]
     return subprocess.call([*PYTHON, *tests], cwd=ROOT, env=environment)
 
