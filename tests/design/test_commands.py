@@ -23,6 +23,7 @@ def chosen(folder):
     return json.loads(Path(folder, "design.json").read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 def test_evaluate_prints_json_and_an_infeasible_design_is_an_answer(paretune):
     code, out, _ = paretune("evaluate", "pendulum", "--set", "theta=0.1", "--set", "zeta=0.2", "--json")
     result = json.loads(out)
@@ -53,6 +54,7 @@ def test_bad_input_exits_with_2_and_no_traceback(paretune, arguments, words):
     assert (code, out) == (2, "") and words in err and "Traceback" not in err
 
 
+@pytest.mark.slow
 def test_debug_shows_the_traceback():
     assert "Traceback" in cli("check", "nothing", "--debug").stderr
 
@@ -62,6 +64,7 @@ def test_no_feasible_design_exits_with_1_and_shows_the_nearest(paretune):
     assert code == 1 and "The nearest is q = 0.0" in err and "breaks rmse <= 0.01" in err
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_front_on_any_number_of_workers(paretune):
     study, fronts = written(cart(scenarios=simulation(runs=70), search={"population": 20})), []
     for seed, workers in ((3, 1), (3, 5), (4, 1)):
@@ -103,6 +106,7 @@ def test_pick_and_report_work_on_a_moved_folder(paretune, example_run):
     assert Path("moved/front.csv").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_pick_chooses_the_point_of_the_sweep(paretune):
     paretune("run", written(cart(sweep={"level": [0.01, 0.05, 1]})), "--out", "run")
     assert chosen("run")["sweep"] == {"level": 0.05}
@@ -118,12 +122,14 @@ def test_init_copies_an_example_with_its_log_and_overwrites_nothing(paretune):
     assert paretune("init", "cart_log")[0] == 2
 
 
+@pytest.mark.slow
 def test_a_users_own_modules_shadow_nothing(tmp_path):
     for name in ("filters", "problems", "design", "reports"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('shadowed')")
     assert cli("check", "cart_log", cwd=tmp_path).returncode == 0
 
 
+@pytest.mark.slow
 def test_users_text_stays_text_in_the_csv_and_the_terminal(paretune):
     names = {"parameters": {"q": None, HOSTILE: {"low": 0.01, "high": 1}}, "filter": {"Q": HOSTILE}}
     filters = [{"name": "@first"}, {"name": "-second"}]

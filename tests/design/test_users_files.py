@@ -93,6 +93,7 @@ def test_a_folder_of_someone_elses_partial_files_is_not_empty(paretune, project)
     assert paretune("run", "study.toml", "--out", "other")[0] == 2 and changed() == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "file", "reason"),
     [
@@ -118,6 +119,7 @@ def test_out_replaces_what_may_be_the_users_work_only_by_force(paretune, project
     assert paretune(*command.split(), "--force")[0] == 0 and (project / file).read_bytes() != before[project / file]
 
 
+@pytest.mark.slow
 def test_the_python_api_has_the_same_guard_and_replaces_its_own_output(project):
     run, changed = open_run(project / "run"), planted(project, "mine.h")
     with pytest.raises(InputError, match=r"mine\.h"):
@@ -129,6 +131,7 @@ def test_the_python_api_has_the_same_guard_and_replaces_its_own_output(project):
         assert run.export(to, project / "out") == run.export(to, project / "out")
 
 
+@pytest.mark.slow
 @needs_posix
 def test_out_is_written_through_a_link_and_into_a_pipe(paretune, project):
     (project / "link.csv").symlink_to("elsewhere/estimates.csv")

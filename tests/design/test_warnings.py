@@ -25,6 +25,7 @@ def test_a_well_tuned_model_that_is_right_draws_no_warning(seed):
     assert warnings_of(walk(frame, truth=True, filter={"gate": 4}, search=aiming_at("nll", "roughness"))) == []
 
 
+@pytest.mark.slow
 def test_an_inconsistent_filter_is_named_with_its_signs():
     frame = walk_log()
     too_sure = fixed(frame, Q / 10, R / 10, truth=True)

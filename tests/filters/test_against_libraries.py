@@ -29,6 +29,7 @@ def random_case(seed, n, m, gaps=0.0):
     return study, (A, C, Q, R, x0, P0, y), table[states], table[[f"{name}_sd" for name in states]]
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(st.integers(0, 10**6), st.integers(1, 6), st.integers(1, 5))
 def test_kalman_matches_filterpy_on_random_models(seed, n, m):
@@ -44,6 +45,7 @@ def test_kalman_matches_filterpy_on_random_models(seed, n, m):
     assert study.evaluate().objectives["nll"] == pytest.approx(-likelihood, rel=1e-9)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(st.integers(0, 10**6), st.integers(1, 5), st.integers(2, 5))
 def test_gaps_in_single_channels_match_statsmodels(seed, n, m):
@@ -130,6 +132,7 @@ def test_the_unknown_input_is_estimated():
     np.testing.assert_allclose(table["input_1"][1:], gust[:-1], atol=1e-9)
 
 
+@pytest.mark.slow
 def test_the_extrapolator_cancels_a_constant_with_time_varying_matrices():
     model = {"A": [["0.9 + 0.05*sin(t)", "dt"], [0, "0.8 + 0.1*cos(2*t)"]]}
     calm, pushed = (

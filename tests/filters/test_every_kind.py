@@ -51,6 +51,7 @@ def test_a_channel_that_is_always_missing_is_as_good_as_absent(kind):
     np.testing.assert_allclose(both[one.columns], one, rtol=1e-9, atol=1e-12)
 
 
+@pytest.mark.slow
 @every_kind
 @pytest.mark.parametrize("unit", [1e-6, 1e6])
 def test_rescaling_the_states_rescales_the_results_and_nothing_else(kind, unit):

@@ -40,6 +40,7 @@ def by_filterpy(frame, switching):
     return np.array(rows), nll
 
 
+@pytest.mark.slow
 def test_it_matches_filterpy():
     frame = cart_log()
     study, (rows, nll) = Study(imm(frame, switching=SWITCHING)), by_filterpy(frame, lambda dt: SWITCHING)
@@ -47,6 +48,7 @@ def test_it_matches_filterpy():
     assert study.evaluate().objectives["nll"] == pytest.approx(nll, rel=1e-10)
 
 
+@pytest.mark.slow
 def test_dwell_times_follow_an_irregular_dt():
     frame, dwell = cart_log(stamped=True), np.array([5, 0.02, 0.7])
     rates = (0.5 - 1.5 * np.eye(3)) / dwell[:, None]
@@ -60,6 +62,7 @@ def test_without_measurements_the_probabilities_settle_at_the_shares_of_the_dwel
     np.testing.assert_allclose(last[COLUMNS[4:]], [0.5, 0.2, 0.3])
 
 
+@pytest.mark.slow
 def test_with_equal_modes_it_is_the_kalman_filter_despite_missing_channels_and_a_gate():
     frame = cart_log(gaps=0.3)
     frame.loc[40, "yp"] = 1e3

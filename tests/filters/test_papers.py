@@ -45,6 +45,7 @@ def test_past_theta_max_the_pendulum_is_infeasible(pendulum, zeta, largest):
     assert result.objectives == {"j2": None, "jinf": None}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("theta", [0, 0.1])
 def test_the_closed_loop_simulation_agrees_with_the_exact_j2(theta):
     tables = example("pendulum")
@@ -55,12 +56,14 @@ def test_the_closed_loop_simulation_agrees_with_the_exact_j2(theta):
     assert high / low < 1.03
 
 
+@pytest.mark.slow
 def test_oscillator():
     scenarios = load_study("oscillator").evaluate().scenarios
     assert scenarios["nominal"]["rmse"] == pytest.approx(0.175, abs=0.005)
     assert [each["divergence_rate"] for each in scenarios.values()] == [0, 1, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", VEHICLE)
 def test_vehicle(kind):
     tables = example("vehicle")
@@ -69,6 +72,7 @@ def test_vehicle(kind):
     assert [each["rmse(speed)"] for each in scenarios.values()] == pytest.approx(VEHICLE[kind], rel=0.1)
 
 
+@pytest.mark.slow
 def test_extrapolator():
     """The variances are those of sample 200. They go on falling, to the Kalman predictor's with a known constant."""
     frame = pd.DataFrame(0.0, index=range(20_000), columns=["y1", "y2"])

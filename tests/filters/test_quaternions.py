@@ -89,6 +89,7 @@ def test_the_extended_filter_is_the_multiplicative_ekf():
     ).magnitude().max() < 1e-6
 
 
+@pytest.mark.slow
 def test_the_metrics_follow_their_definitions_whatever_the_sign_of_the_truth():
     frame, truth = flight()
     estimate = Rotation.from_quat(np.roll(filtered(Study(on_flight(frame)), frame)[Q].to_numpy(), -1, axis=1))
@@ -102,6 +103,7 @@ def test_the_metrics_follow_their_definitions_whatever_the_sign_of_the_truth():
     assert figures(on_flight(frame)) == pytest.approx(found)
 
 
+@pytest.mark.slow
 def test_truth_on_a_clock_of_its_own_may_change_sign():
     frame, _ = flight()
     frame["time"] = np.arange(len(frame)) * 0.05
@@ -118,6 +120,7 @@ def test_truth_on_a_clock_of_its_own_may_change_sign():
     assert error(flipped) == pytest.approx(error(truth))
 
 
+@pytest.mark.slow
 def test_a_model_without_outputs_is_corrected_by_assumed_measurements():
     frame, _ = flight()
     zero = [f"rotate(conj(q), {UP}) - [ax, ay, az]", f"rotate(conj(q), {FIELD}) - [mx, my, mz]"]

@@ -77,6 +77,7 @@ def test_the_unscented_smoother_matches_filterpy():
     np.testing.assert_allclose(table[SMOOTHED[:2]], expected, atol=1e-10)
 
 
+@pytest.mark.slow
 def test_across_a_gap_in_pieces_it_equals_the_smoother_with_empty_samples_there():
     model = {"continuous": True, "A": None, "B": None, "f": ["v", "push - sin(p) - drag*v"]}
     full = cart_log(60).assign(push=0.5, time=0.1 * np.arange(60))

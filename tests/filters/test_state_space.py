@@ -50,6 +50,7 @@ def test_the_linear_maps_are_the_derivatives(space):
     assert value(space.to_tangent(x)) == pytest.approx(value(back), abs=1e-14)
 
 
+@pytest.mark.slow
 @seeds
 def test_quaternions_agree_with_scipy(seed):
     random, space = np.random.default_rng(seed), SPACES["quaternion"]

@@ -24,6 +24,7 @@ def system(seed, n, m, radius):
     return A * radius / np.abs(np.linalg.eigvals(A)).max(), W @ W.T + 0.01 * np.eye(n), random.standard_normal((m, n))
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @sizes
 def test_riccati_matches_scipy_for_unstable_models_and_a_singular_r(seed, n, m):
@@ -91,6 +92,7 @@ def test_the_gramian_of_a_constant_system():
     assert gramian_range(np.array([A] * 5), np.array([C] * 5), 2) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @np.errstate(all="ignore")
 def test_very_unstable_plants_are_solved_as_by_the_square_root_recursion():
     """SciPy stabilises them too, but gets only the first digits of P."""

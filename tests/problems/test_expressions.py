@@ -115,6 +115,7 @@ def test_refusals_give_the_remedy(text, remedy):
         value(text)
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(st.text("ab1.e()+-*/%<>=,[]{}:'\"_ \\\n\0ifnotlsµ") | st.text())
 def test_any_text_gives_a_finite_number_or_a_clear_error(text):

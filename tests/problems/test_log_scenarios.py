@@ -12,6 +12,7 @@ from paretune import Study, load_study
 NLL = aiming_at("nll")
 
 
+@pytest.mark.slow
 def test_irregular_samples_get_the_exact_f_and_q():
     A, B, Qc = np.array([[0, 1], [-30, -2.0]]), np.array([[0], [1.0]]), np.diag([0.01, 0.5])
     frame = cart_log(stamped=True)
@@ -99,6 +100,7 @@ def test_tclab_tuned_on_its_start_beats_the_guesses_on_the_rest(request):
     assert tuned.validation["nll"] + tuned.final["nll"] < guessed.validation["nll"] + guessed.final["nll"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KEYS)
 def test_a_settled_covariance_is_no_longer_updated_and_the_figures_stay(kind, monkeypatch):
     tables = of_kind(kind, scenarios=recorded(cart_log(6000), skip=128, holdout=0.2), search=NLL)

@@ -41,6 +41,7 @@ def test_two_curves_in_one_file_draw_a_warning_until_one_is_selected():
     assert curve_of(looking_up(frame, where="way < 0")) == ([0, 1], [0.5, 1.5], [])
 
 
+@pytest.mark.slow
 def test_a_run_folder_keeps_the_numbers(tmp_path):
     file = tmp_path / "curve.csv"
     file.write_text("a,b\n-9,-20\n0,0.5\n9,5\n")

@@ -88,6 +88,7 @@ def test_the_rate_has_a_wilson_interval():
     assert result.intervals["runs"]["divergence_rate"] == pytest.approx(tuple(expected))
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_as_often_as_they_claim():
     tables = cart(scenarios=simulation(runs=40, steps=60, skip=30, validation_runs=1), search=aiming_at("nis"))
     tuning = Study(tables).problem()._tuning

@@ -121,6 +121,7 @@ def test_a_simulated_world_keeps_a_memory_of_its_own():
     assert figures(with_memory) == pytest.approx(figures(with_time))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["kalman", "unscented"])
 def test_an_assumed_measurement_is_an_output_of_zeros_that_is_not_scored(kind):
     frame = cart_log(gaps=0.1)

@@ -48,6 +48,7 @@ def test_a_design_whose_covariance_is_not_one_is_infeasible():
     assert "filter.Q: not positive semidefinite" in Study(tables).evaluate({"c": 0.0101}).reason
 
 
+@pytest.mark.slow
 def test_a_design_scores_the_same_in_any_company_and_on_any_number_of_threads():
     study = Study(example("tracker"))
     problem = study.problem(workers=1)
@@ -57,6 +58,7 @@ def test_a_design_scores_the_same_in_any_company_and_on_any_number_of_threads():
     np.testing.assert_array_equal(problem.evaluate(X[9:10])[0], F[9:10])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("how", "count"), [("scale", 1), ("diagonal", 2), ("full", 3)])
 def test_a_covariance_tuned_as_a_whole_starts_at_its_baseline_and_stays_valid(how, count):
     Q = [[0.02, 0.0], [0.0, 0.01]] if how == "diagonal" else [[0.02, -0.01], [-0.01, 0.01]]

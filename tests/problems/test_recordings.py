@@ -43,6 +43,7 @@ def saved(folder, frames, layout="drive{}.csv"):
         frame.to_csv(path, index=False)
 
 
+@pytest.mark.slow
 def test_the_filter_starts_anew_in_each_recording():
     frames = drives(3, stamped=True)
     singly = [figures(cart(**SEPARATE, scenarios=recorded(each, skip=4), search=NLL))["nll"] for each in frames]

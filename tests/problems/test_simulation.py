@@ -79,6 +79,7 @@ def test_a_mismatched_steady_state_agrees_with_its_simulation():
     assert low**2 < result.objectives["j2"] < high**2
 
 
+@pytest.mark.slow
 def test_a_world_that_depends_on_a_parameter_scores_like_one_with_that_constant():
     scenarios = simulation(steps=700, skip=600, dropouts=0.1)
     tuned = cart(
@@ -110,6 +111,7 @@ def test_runs_whose_plant_blows_up_are_left_out_and_reported():
     assert result.objectives["divergence_rate"] == 0
 
 
+@pytest.mark.slow
 def test_an_unstable_plant_is_an_error_that_names_the_remedy():
     message = refusal(example("pendulum", scenarios=simulation(steps=2000), search=aiming_at("rmse")))
     assert "plant blows up" in message and "feedback" in message

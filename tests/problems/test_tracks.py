@@ -67,6 +67,7 @@ def test_a_gap_starts_a_new_track_and_apply_names_it():
     assert table["t"][12] == 0 and table["p"][12] == other.yp[0]
 
 
+@pytest.mark.slow
 def test_the_tracks_of_a_file_stay_on_one_side_of_the_split():
     frames = tracks(9)
     files = [interleaved(frames[:5]), interleaved(frames[5:7]), frames[7], frames[8]]

@@ -41,6 +41,7 @@ def test_another_processor_gets_its_own_code(folder, fresh, monkeypatch):
     assert fresh()[1] == (count if len(reordered) > 1 else 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", [lambda old: b"", lambda old: old[:-9], lambda old: old[:99] + b"?!" + old[101:]])
 def test_damaged_entries_are_replaced(folder, fresh, damage):
     first = fresh()

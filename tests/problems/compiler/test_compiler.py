@@ -85,6 +85,7 @@ def test_the_scalar_kernel_that_traces_agrees_too():
     np.testing.assert_allclose(ours, theirs, rtol=1e-13, atol=1e-15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KEYS)
 def test_without_a_compiler_casadi_gives_the_same_metrics(kind, monkeypatch):
     tables = of_kind(kind, scenarios=simulation(runs=3, steps=30, skip=4, dropouts=0.2), filter={"gate": 2})

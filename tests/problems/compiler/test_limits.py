@@ -63,6 +63,7 @@ def test_too_many_substeps_are_refused_before_they_are_built(monkeypatch):
     assert "evaluates the model 41 times" in message and "extended filter" in message
 
 
+@pytest.mark.slow
 def test_the_estimate_is_below_the_true_count_and_spares_states_that_are_not_linked(monkeypatch):
     for kind in ("extended", "unscented"):
         tables = dense_tables(10, dense_log(outputs=4), kind)

@@ -96,6 +96,7 @@ def test_a_dense_extended_filter_has_the_textbook_likelihood(gaps):
     assert figures(dense_tables(18, log))["nll"] == pytest.approx(textbook_nll(18, log), rel=1e-10)
 
 
+@pytest.mark.slow
 def test_small_steps_stay_unrolled_and_the_code_of_large_ones_stops_growing(monkeypatch):
     monkeypatch.setattr(plan, "MOST_UNROLLED", 400)
     small, large, larger = (

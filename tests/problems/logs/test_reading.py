@@ -153,6 +153,7 @@ def test_a_stored_record_comes_back_and_its_digest_ignores_the_spelling(tmp_path
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     st.sampled_from(list(VARIANTS.values())),
