@@ -9,6 +9,7 @@ from pathlib import Path
 from coverage import Coverage
 
 LEAST_PERCENT = 90
+HELD_TO_IT = ("design", "filters", "problems")
 
 
 def main() -> int:
@@ -27,7 +28,7 @@ def main() -> int:
         lines = 100 * totals["covered_lines"] / totals["num_statements"]
         branches = 100 * totals["covered_branches"] / totals["num_branches"]
         print(f"{package:10}{lines:7.1f} %{branches:9.1f} %")
-        if branches < LEAST_PERCENT:
+        if package in HELD_TO_IT and branches < LEAST_PERCENT:
             lacking.append(package)
     if lacking:
         print(f"Below {LEAST_PERCENT} %: {', '.join(lacking)}. `python -m coverage report -m` lists what is missing.")

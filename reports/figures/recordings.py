@@ -8,11 +8,13 @@ from ..recordings import comparable_metrics
 from ..thinning import with_outliers
 from . import grid, style
 from .curves import dots
+from .marks import series_marker
 from .scales import Scale
 from .style import Spec
 
 POINTS_PER_PART = 400
 _PARTS = ("search", "validation", "test")
+_COLOURS = (style.BASELINE, style.colour(0), style.colour(1))
 _MOST_PANELS = 3
 
 
@@ -34,8 +36,7 @@ def _panel(table: Recordings, metric: str) -> grid.Panel | None:
     for index, part in enumerate(_PARTS):
         rows = with_outliers(np.flatnonzero(known & (data == part)), ours - np.median(ours[known]), POINTS_PER_PART)
         if len(rows):
-            marker = {"color": (style.BASELINE, style.colour(0), style.colour(1))[index], "symbol": style.symbol(index)}
-            marker |= {"size": 8 if len(ours) < 100 else 4, "opacity": 0.8}
+            marker = series_marker(index, _COLOURS[index]) | {"size": 8 if len(ours) < 100 else 4, "opacity": 0.8}
             hover = [
                 f"{style.literal(table.names[row])}<br>chosen: {number(ours[row])}<br>baseline: {number(theirs[row])}"
                 for row in rows
