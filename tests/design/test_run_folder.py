@@ -16,7 +16,7 @@ from paretune import InputError, Study, load_study, open_run
 from paretune.design.runs.folder import Folder
 from paretune.design.studies.definition import Definition
 
-FORMAT_1 = Path(__file__).with_name("format_1")
+FORMAT_1, FORMAT_2 = (Path(__file__).with_name(f"format_{number}") for number in (1, 2))
 
 
 @pytest.fixture(scope="module")
@@ -213,6 +213,24 @@ def test_a_study_of_format_1_scores_as_it_did():
     for _, row in run.front.iloc[::7].iterrows():
         found = study.evaluate(row.drop(["id", "filter"]).iloc[:4].dropna().to_dict(), filter=row["filter"]).objectives
         assert found == pytest.approx(row[list(found)].to_dict(), rel=1e-9)
+
+
+@pytest.mark.slow
+def test_a_run_folder_of_format_2_opens_whole(tmp_path):
+    folder = shutil.copytree(FORMAT_2 / "run", tmp_path / "run")
+    run, stored = open_run(folder), json.loads((folder / "design.json").read_text(encoding="utf-8"))
+    assert run.front.to_csv(index=False, lineterminator="\n") == (folder / "front.csv").read_text(encoding="utf-8")
+    assert (run.id, run.parameters) == (stored["id"], stored["parameters"])
+    assert run.verdict.outcome == stored["verdict"]["outcome"]
+    # Another design is scored anew, from the recordings and the lookup table that the folder has kept.
+    other = run.pick(id=int(next(number for number in run.front["id"] if number != run.id)))
+    from_files = load_study(FORMAT_2 / "study.toml").evaluate(other.parameters)
+    assert other.comparison["chosen"].to_dict() == pytest.approx(from_files.final)
+    assert from_files.objectives == pytest.approx(
+        run.front.set_index("id").loc[other.id, [*from_files.final]].to_dict()
+    )
+    other.save()
+    assert len(other.apply(FORMAT_2 / "drive1.csv")) == 60 and other.export("c", tmp_path)
 
 
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):
