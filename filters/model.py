@@ -42,6 +42,8 @@ class Equations:
     """From a matrix that acts as ∂written_f/∂x does, to one that acts as F does."""
     bounds: tuple[tuple[int, SX, SX], ...] = ()
     """A state's row, and the least and greatest value of its estimate."""
+    under_way: SX = field(default_factory=lambda: SX(0, 1))
+    """Where a long interval is integrated in pieces, the symbols in f that stand for how far x has come."""
     assumed: SX = field(default_factory=lambda: SX(0, 1))
     """The last rows of h are measurements that no sensor makes. For each, whether it holds at this sample."""
     S: SX = field(default_factory=SX)
@@ -210,12 +212,12 @@ class Model:
 
         A small step is lost when it is added to a large coordinate, and the slope needs no such sum.
         """
-        space, x = self.space, self._equations.x
+        space, x = self.space, ca.vertcat(self._equations.x, self._equations.under_way)
         rotations = {row for rows in space.quaternions for row in rows}
         plain = [row for row in range(space.size) if row not in rotations]
         slopes, rest = linear_part(expression, x, plain)
         for row in whole:
-            slopes[row, :], rest[row] = SX(1, space.size), expression[row]
+            slopes[row, :], rest[row] = SX(1, x.numel()), expression[row]
         return slopes[:, space.tangent_rows], rest
 
     def residual(self, y: SX, predicted: SX) -> SX:

@@ -7,6 +7,7 @@ from typing import Any
 from casadi import SX
 
 from ...filters.errors import ErrorCollector, InputError
+from ...filters.registry import KINDS
 from ..blueprint import Blueprint
 from ..metrics.catalog import STEADY
 from ..metrics.health import HEALTH
@@ -20,7 +21,9 @@ from ..symbolic.conditions import Condition
 from ..symbolic.context import Context, Excerpt, Stamps
 from ..symbolic.expressions import ExpressionError, Scope
 from ..symbolic.filter_setup import FilterSetup
+from ..symbolic.graph import FilterGraph
 from ..symbolic.parameter_symbols import ParameterSymbols
+from ..symbolic.pieces import ChainedIntegration
 from ..symbolic.plant import Plant
 from ..symbolic.world import World
 from .black_box import BlackBoxScenario
@@ -78,7 +81,13 @@ class Builder:
     def setup(self, values: Mapping[str, SX], stamps: Stamps | None) -> FilterSetup:
         if self.filter is None:
             raise InputError()
-        return FilterSetup(self.filter, self._context(values, stamps))
+        setup = FilterSetup(self.filter, self._context(values, stamps))
+        if stamps and setup.context.pieces.in_use and self.filter.kind.name not in KINDS:
+            try:
+                FilterGraph(setup)
+            except ChainedIntegration:
+                return FilterSetup(self.filter, self._context(values, stamps.uncut()))
+        return setup
 
     def overridden(self, changes: Mapping[str, Any], key: str, base: Mapping[str, SX] | None = None) -> dict[str, SX]:
         """The constants and parameters, with some of them changed."""

@@ -1,6 +1,7 @@
 """What the names in a study stand for, for one side (the world or the filter) of one scenario."""
 
 import copy
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -32,9 +33,13 @@ class Stamps(NamedTuple):
     typical: float
     longest: float
     usual: float
-    """Nine in ten are no longer."""
+    """Nine in ten are no longer. Infinite if no interval may be cut into pieces."""
     open_ended: bool = False
     """Any interval may come, as in exported code."""
+
+    def uncut(self) -> "Stamps":
+        """With each interval integrated whole. A linear model is then exact over 64 typical ones at least."""
+        return Stamps(self.typical, max(self.longest, 64 * self.typical), math.inf)
 
 
 class Excerpt(NamedTuple):

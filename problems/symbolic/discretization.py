@@ -140,7 +140,7 @@ class Discretization:
 
     def _cut_at(self, longest: float) -> None:
         pieces, stamps = self._context.pieces, self._context.stamps
-        if stamps and (stamps.open_ended or stamps.longest > longest):
+        if stamps and math.isfinite(stamps.usual) and (stamps.open_ended or stamps.longest > longest):
             if stamps.longest > limits.PIECES * longest:
                 raise InputError(
                     f"model: a log has {stamps.longest:.4g} s between two samples, and f can be integrated over at "

@@ -190,4 +190,5 @@ class Dynamics:
             over_interval=discrete.transition,
             S=self.S,
             interval=context.interval,
+            under_way=context.pieces.carried.symbols,
         )

@@ -13,9 +13,12 @@ import casadi as ca
 from casadi import SX
 
 from ...filters.algebra import depends
-from ...filters.errors import InputError
 from ..compiler.recursion import column, picked
 from .calculus import replaced, rows_in
+
+
+class ChainedIntegration(Exception):
+    """A step integrates from a state that it has just predicted, so its intervals cannot be cut into pieces."""
 
 
 class Handover(NamedTuple):
@@ -80,10 +83,7 @@ class Trajectories:
             while more != rows:
                 rows, more = more, sorted({*more, *rows_in(picked(following, more), symbols)})
             if depends(picked(following, rows), x) and depends(point, copies):
-                raise InputError(
-                    "filter: the step integrates the model from a state that it has just predicted, which is not "
-                    "possible across gaps in a log. Keep the prediction in the step's state, and use it next time."
-                )
+                raise ChainedIntegration
             advanced = ca.substitute(picked(following, rows), column(x, symbols), column(point, copy))
             found.append(Handover(picked(copy, rows), advanced))
         return Handover(*(column(*parts) for parts in zip(*found, strict=True)))

@@ -11,7 +11,7 @@ from deployed import c_step, python_filter
 from kinds import KEYS
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
-from studies import aiming_at, figures, filtered, merged, recorded
+from studies import aiming_at, cart, cart_log, figures, filtered, merged, recorded
 
 from paretune import Filter, InputError, Study
 from paretune.filters.discretize import linearized_noise
@@ -150,13 +150,27 @@ def test_predictions_several_samples_ahead_cross_a_gap():
     assert found["prediction_rms"] == pytest.approx(np.sqrt(np.mean(np.sum(np.square(errors), axis=1))), rel=1e-4)
 
 
-def test_a_step_that_integrates_from_its_own_prediction_is_refused_across_a_gap():
-    def twice(state, model, y):
-        result = kalman.step(state, model, y)
-        return replace(result, state={**result.state, "x": model.f(result.state["x"])})
+@pytest.mark.parametrize("f", [["1e-3*sin(w)", 0], ["-5*i + w", "-0.01*w"], ["w - i", "1e-3*cos(i)"]], ids=str)
+def test_the_unscented_filter_carries_its_covariance_across_a_gap(f):
+    frame = motor_log(3).assign(zw=lambda log: log["zw"].where(log.index < 15))
+    extended, unscented = (
+        filtered(Study(merged(motor(frame, f=f), filter={"kind": kind})), frame)[["i", "w", "i_sd", "w_sd"]].to_numpy()
+        for kind in ("extended", "unscented")
+    )
+    assert unscented == pytest.approx(extended, rel=5e-3, abs=1e-3)
 
-    with pytest.raises(InputError, match="has just predicted"):
-        Study(merged(motor(motor_log(5)), filter={"kind": "twice"}), filters=[Filter("twice", twice)]).evaluate()
+
+def test_a_step_that_integrates_from_its_own_prediction_takes_each_interval_whole():
+    def chained(state, model, y):
+        result = kalman.step(state, model, y)
+        predicted = result.state["x"]
+        return replace(result, state={**result.state, "x": predicted + 1e-14 * model.f(predicted)})
+
+    frame = cart_log(stamped=True).assign(time=lambda log: log["time"] + 20 * (log.index > 40))
+    model = {"continuous": True, "A": [[-0.2, 1], [0, -0.5]], "B": [0, 1]}
+    tables = cart(model=model, filter={"Q": None, "Qc": "q"}, scenarios=recorded(frame), search=aiming_at("nll"))
+    ours = Study(merged(tables, filter={"kind": "chained"}), filters=[Filter("chained", chained)])
+    assert ours.evaluate().objectives == pytest.approx(Study(tables).evaluate().objectives)
 
 
 def random_study(kind, seed):
