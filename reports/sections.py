@@ -104,7 +104,7 @@ def _on_fronts(content: Content) -> Iterator[Section]:
         "parameters",
         "Parameters along the front",
         "A parameter with a clear trend controls the trade-off. "
-        "One that scatters has little effect, or acts only together with another.",
+        "A parameter with no trend has little effect, or another parameter can make up for it.",
         _plots(
             (f"parameters:{front.filter}", lookup.front_label(front), parameters.figure(content, front))
             for front in lookup.rival_fronts(content)
@@ -183,7 +183,7 @@ def _on_data(content: Content) -> Iterator[Section]:
         "Estimates",
         "Each state, with the filter's own ±3σ band. "
         "A smoothed line also uses the later measurements, so no filter can give it in real time. "
-        "The axes fit the chosen design after its start, so other lines may leave the plot.",
+        "The axes are scaled to the chosen design, without its first samples. Other lines may be cut off.",
         _by_trace(content, "estimate", lambda trace: estimates.estimate_figure(trace, points)),
     )
 
@@ -249,6 +249,6 @@ def _on_convergence(content: Content) -> Section:
         "convergence",
         "Convergence",
         "The hypervolume measures how good the front is, here on the search data. "
-        "When the curve is flat, more generations add little. Do not compare the heights of two curves.",
+        "When the curve is flat, more generations add little. Each curve has a scale of its own.",
         _plots([("hypervolume", "", hypervolume.figure(content))]),
     )

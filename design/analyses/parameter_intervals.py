@@ -67,11 +67,13 @@ def from_likelihood(tuning: Tuning, objective: str, best: Array) -> ParameterInt
     matter = np.flatnonzero(reach.limited.any(axis=0))
     stretch, together = np.ones(len(space)), np.zeros((len(space), len(space)), dtype=bool)
     how = "The 95 % intervals come from the likelihood of the search data. They hold if the model is right."
+    if any(tuning.goals[text].objective.request.metric == "robust_nll" for text in tuning.objectives):
+        how += " robust_nll assumes heavy tails: if your noise is Gaussian, the variances are about 30 % too small."
     if len(matter) > _MOST_CURVED:
         how += " Each keeps the other parameters fixed, so it may be too narrow."
     elif tuning.has_gate:
         # Only long steps see past the jumps, and even they cannot tell a flat direction from a steep one.
-        how += " The gate makes the likelihood jump, so they are rough."
+        how += " With a gate they are only approximate."
         stretch[matter] = _coupling(_curvature(space, best, reach, matter, rise, 1), least=0.2)[0]
         together = _offsetting_pairs(space, centre, reach, lambda X: rise(space.values(X)))
     elif len(matter) > 1:
@@ -161,7 +163,7 @@ def _described(
     matter = reach.limited[0] | reach.limited[1]
     notes = [how]
     if matter.all() and len(matter) > 3:
-        notes.append("All parameters matter.")
+        notes.append("Each parameter affects the result.")
     elif matter.any():
         notes.append(f"Parameters that matter: {_listed(names[matter].tolist())}.")
     if not matter.all():

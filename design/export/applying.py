@@ -10,6 +10,7 @@ from casadi import SX
 from ...filters.arrays import Array
 from ...problems.logs.many import condensed
 from ...problems.logs.recording import Recording
+from ...problems.metrics.health import LOCKED_AFTER
 from ...problems.metrics.sample import Sample
 from ..analyses.columns import side_by_side
 from ..analyses.traces import estimates
@@ -28,6 +29,8 @@ def apply(
     recordings, model = read_new_logs(deployment, logs, scenario), deployment.model
     trace, extras, warnings = deployment.filter.run_over(recordings, _probe, smooth=smooth)
     warnings += _divergences(recordings, trace["diverged"])
+    if deployment.filter.has_gate:
+        warnings += _lockouts(recordings, model.outputs, np.isfinite(trace["innovation"]), trace["rejected"] > 0)
     parts = [
         _places(recordings, trace["t"][:, 0]),
         pd.DataFrame(trace["estimate"], columns=model.states),
@@ -58,6 +61,23 @@ def _places(recordings: Sequence[Recording], t: Array) -> pd.DataFrame:
         stamps = np.concatenate([each.nanoseconds for each in recordings if each.nanoseconds is not None])
         columns |= {"date": stamps.astype("datetime64[ns]")} if first.dated else {"stamp_ns": stamps}
     return pd.DataFrame(columns)
+
+
+def _lockouts(recordings: Sequence[Recording], outputs: list[str], measured: Array, rejected: Array) -> list[str]:
+    found, ends = [], np.cumsum([len(each) for each in recordings])[:-1]
+    for recording, there, refused in zip(recordings, np.split(measured, ends), np.split(rejected, ends), strict=True):
+        for column in np.flatnonzero(refused.sum(axis=0) > LOCKED_AFTER):
+            samples = np.flatnonzero(there[:, column])
+            accepted = np.flatnonzero(np.r_[True, ~refused[samples, column], True])
+            streaks = np.diff(accepted) - 1
+            if streaks.max() > LOCKED_AFTER:
+                warning = (
+                    f"The gate rejects {streaks.max():,} measurements of {outputs[column]} in a row, from sample "
+                    f"{samples[accepted[streaks.argmax()]] + 1:,}. Unless the sensor was wrong for that long, the "
+                    "filter is lost there. Raise Q or the gate."
+                )
+                found.append((recording.name, warning))
+    return condensed(found)
 
 
 def _divergences(recordings: Sequence[Recording], diverged: Array) -> list[str]:

@@ -46,6 +46,9 @@ def _reason_to_keep(path: Path, inputs: Collection[Path], *, is_code: bool) -> s
                 return "this file is an input (the study, a log, or a part of the run)"
     if not path.stat().st_mode & stat.S_IWUSR or not os.access(path, os.W_OK):
         return "this file is read-only"
+    with path.open("rb") as file:
+        if b"\0" in file.read(4096):
+            return "this is a binary file, so paretune did not write it"
     if is_code or {path.suffix.lower(), path.resolve().suffix.lower()} & _SOURCE_CODE:
         with path.open("rb") as file:
             head = b"".join(file.readline(1 << 20) for _ in range(5))

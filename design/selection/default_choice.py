@@ -83,7 +83,10 @@ class DefaultChoice:
         if not others:
             return f"it is the best compromise between {_listed(counted)}" if counted[1:] else f"it has the best {goal}"
         merit = f"it has the lowest {others[0]}" if len(others) == 1 else f"it balances {_listed(others)}"
-        return f"{merit} among the designs that are close to the best in {goal}" if counted else merit
+        if not counted:
+            return merit
+        where = ", on the search and validation data together" if design.validation else ""
+        return f"{merit} among the designs that are close to the best in {goal}{where}"
 
     def _table(self, designs: Sequence[Design], part: str) -> Array:
         return np.array([[getattr(each.score(text), part) for text in self._objectives] for each in designs], float)

@@ -12,7 +12,7 @@ from .tally import Tally
 
 ACCEPTED_NIS, LOCKED_OUT, MEASUREMENTS = "accepted nis", "locked out", "number of measurements"
 OVER_SENSOR, OVER_LAST_MEASUREMENT = "error over the sensor's", "innovation over the last measurement's"
-_LOCKED_AFTER = 10
+LOCKED_AFTER = 10
 
 
 def _accepted_nis(sample: Sample, rows: list[int], tally: Tally) -> Finish:
@@ -29,7 +29,7 @@ def _locked_out(sample: Sample, rows: list[int], tally: Tally) -> Finish:
     streak, present = SX.sym("streak"), sample.present[row]
     following = ca.if_else(present, (streak + 1) * sample.rejected[row], streak)
     tally.memory.append((streak, following))
-    return ratio(ca.logic_and(present, following > _LOCKED_AFTER), present, tally)
+    return ratio(ca.logic_and(present, following > LOCKED_AFTER), present, tally)
 
 
 def _over_sensor(sample: Sample, rows: list[int], tally: Tally) -> Finish:

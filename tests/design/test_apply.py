@@ -1,7 +1,7 @@
 """`apply` on files other than the study's."""
 
 import pytest
-from studies import aiming_at, deployment
+from studies import aiming_at, cart, cart_log, deployment, recorded
 
 from paretune import Study
 from paretune.design.export.applying import apply
@@ -35,3 +35,13 @@ def test_the_order_of_named_files_does_not_matter(tmp_path):
     }
     design = deployment(Study(tables | {"search": aiming_at("nll")}))
     assert apply(design, [speed, position], None)[0]["x"].iloc[-1] == pytest.approx(9)
+
+
+def test_a_gate_that_locks_a_sensor_out_is_named_and_single_outliers_are_not():
+    frame = cart_log(100)
+    design = deployment(
+        Study(cart(filter={"gate": 5, "Q": [1e-2, 1e-2]}, scenarios=recorded(frame), search=aiming_at("nll")))
+    )
+    assert not apply(design, [frame.assign(yv=frame["yv"] + 100 * (frame.index % 5 == 4))], None)[1]
+    (warning,) = apply(design, [frame.assign(yv=frame["yv"] + 100 * (frame.index >= 60))], None)[1]
+    assert "rejects 40 measurements of yv in a row, from sample 61" in warning

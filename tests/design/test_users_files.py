@@ -12,6 +12,7 @@ from studies import CLI, merged
 from walks import walk, walk_log
 
 from paretune import InputError, Study, load_study, open_run
+from paretune.design.runs.outputs import refuse_to_replace
 
 FORMAT_1 = Path(__file__).with_name("format_1")
 needs_posix = pytest.mark.skipif(os.name == "nt", reason="needs links, pipes and devices")
@@ -163,3 +164,10 @@ def test_an_unreadable_log_is_the_only_error(paretune, project):
     (project / "log.csv").unlink()
     code, _, messages = paretune("check", "study.toml")
     assert code == 2 and messages.count("Error:") == 1 and "log.csv" in messages
+
+
+def test_out_does_not_replace_a_binary_file(tmp_path):
+    recording = tmp_path / "run8.mat"
+    recording.write_bytes(b"MATLAB 5.0 MAT-file\0\1")
+    with pytest.raises(InputError, match="binary file"):
+        refuse_to_replace([recording], [])
