@@ -16,6 +16,8 @@ FOLDER = Path(os.environ.get("AARCH64_FOLDER", ROOT / "build" / "aarch64")).reso
 SYSTEM, WHEELS, SOURCE = FOLDER / "system", FOLDER / "wheels", FOLDER / "source"
 PYTHON = ["qemu-aarch64", "-cpu", "neoverse-n1", "-L", str(SYSTEM), str(SYSTEM / "usr/bin/python3")]
 TEST_TOOLS = ["pytest", "hypothesis"]
+TESTS = ["tests/problems/compiler", "-k", "not small_stack"]
+"""Those that are left out start another Python, which would not be emulated."""
 GLIBC_VERSIONS = range(17, 35)
 
 
@@ -65,7 +67,7 @@ def main() -> int:
     # The first names an x86 processor. With the second, every run would compile all Python modules under emulation.
     for name in ("OPENBLAS_CORETYPE", "PYTHONDONTWRITEBYTECODE"):
         environment.pop(name, None)
-    tests = ["-P", "-m", "pytest", "-q", *(sys.argv[1:] or ["tests/problems/compiler"])]
+    tests = ["-P", "-m", "pytest", "-q", *(sys.argv[1:] or TESTS)]
     return subprocess.call([*PYTHON, *tests], cwd=ROOT, env=environment)
 
 
