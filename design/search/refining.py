@@ -15,7 +15,7 @@ from .targets import STEPWISE, Target
 
 _FIRST_WEIGHT, _MOST_STEPS = 10.0, 10
 _FARTHEST_LOSS = 1000
-_THOROUGH_BUDGET = 5
+_THOROUGH_BUDGET = 7
 _SOFTNESS = 0.05
 _BETWEEN = 8
 
@@ -68,7 +68,7 @@ def push_whole_front(state: SearchState) -> None:
     # Earlier anchors between the ends may have stopped at a corner, so they are pushed too.
     ends = state.archive.F.argmin(axis=0) if len(state.archive.F) else []
     state.anchors = [Anchor(state.archive.X[row], state.archive.F[row]) for row in ends]
-    _push_in_rounds(state, rounds=3, at_once=8, tolerance=1e-5, fidelity="smoothed")
+    _push_in_rounds(state, rounds=4, at_once=8, tolerance=1e-7, fidelity="smoothed")
 
 
 def _push_in_rounds(state: SearchState, rounds: int, at_once: int, tolerance: float, fidelity: Fidelity) -> None:

@@ -85,7 +85,8 @@ class DefaultChoice:
         merit = f"it has the lowest {others[0]}" if len(others) == 1 else f"it balances {_listed(others)}"
         if not counted:
             return merit
-        where = ", on the search and validation data together" if design.validation else ""
+        validated = any(each.value != design.search[text] for text, each in (design.validation or {}).items())
+        where = ", on the search and validation data together" if validated else ""
         return f"{merit} among the designs that are close to the best in {goal}{where}"
 
     def _table(self, designs: Sequence[Design], part: str) -> Array:

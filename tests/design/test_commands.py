@@ -118,7 +118,13 @@ def test_init_copies_an_example_with_its_log_and_overwrites_nothing(paretune):
     assert "cart_log" in paretune("examples")[1]
     assert paretune("init", "cart_log")[0] == 0
     code, out, _ = paretune("check", "cart_log.toml")
-    assert code == 0 and "1,500 rows" in out and "% missing" in out and "Held back: 450" in out
+    assert (
+        code == 0
+        and "1,500 rows" in out
+        and "% missing" in out
+        and "Validation data: 225 samples" in out
+        and "Test data: 225" in out
+    )
     assert paretune("init", "cart_log")[0] == 2
 
 

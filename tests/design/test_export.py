@@ -124,4 +124,4 @@ def test_apply_reads_a_new_log_as_the_study_reads_its_own(paretune, example_run,
     assert out["distance_innovation"].isna().equals(log["range_cm"].isna())
     assert (out["distance_innovation"] / out["distance_innovation_sd"]).std() == pytest.approx(1, abs=0.1)
     assert (out["position"] - log["range_cm"] / 100).std() < 0.05
-    assert "log itself" in paretune("apply", example_run("cart_log"), "new.csv", "--out", "new.csv")[2]
+    assert "is an input" in paretune("apply", example_run("cart_log"), "new.csv", "--out", "new.csv")[2]

@@ -179,4 +179,4 @@ def test_a_swept_value_without_a_design_is_a_warning():
 
 def test_a_sum_over_a_log_is_not_drawn_against_its_shorter_validation(example_run):
     layout = open_run(example_run("cart_log")).figures()["validation"].layout
-    assert layout.xaxis.title.text == "roughness, search" and "xaxis2" not in layout
+    assert layout.xaxis.title.text == "roughness (search data)" and "xaxis2" not in layout

@@ -50,8 +50,14 @@ CASES = {
     ),
     "a steady_state scenario does not use runs": cart(scenarios=[STEADY[0] | {"runs": 5}]),
     "needs a hidden input": cart(filter={"kind": "unknown_input"}),
-    "model: with its derivatives, one step would take": cart(
-        model={"A": None, "B": None, "f": lambda x: sum(x * k for k in range(999)), "continuous": True, "substeps": 256}
+    "model: one step would take at least": cart(
+        model={
+            "A": None,
+            "B": None,
+            "f": lambda x: sum(x * x * k for k in range(999)),
+            "continuous": True,
+            "substeps": 256,
+        }
     ),
     "Upgrade paretune": cart(format=2),
     "the limit is 10,000,000,000": cart(scenarios=simulation(runs=10**6, steps=10**6)),

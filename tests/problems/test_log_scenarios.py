@@ -73,7 +73,7 @@ def test_a_sensors_scale_error_is_tuned_like_any_parameter():
     }
     run = Study(tables | {"scenarios": recorded(frame), "search": NLL}).run(quiet=True)
     assert run.parameters["k"] == pytest.approx(1.07, abs=2e-3)
-    assert "Nothing of log was held back" in run.reason
+    assert 'There is no test data for scenario "log"' in run.reason
 
 
 @needs_public_logs
@@ -108,8 +108,8 @@ def test_a_settled_covariance_is_no_longer_updated_and_the_figures_stay(kind, mo
     X = np.linspace(problem.xl, problem.xu, 11)
     np.testing.assert_array_equal(problem.evaluate(X[4:5])[0], problem.evaluate(X)[0][4:5])
     (kernel,) = problem._tuning.scenarios["log"]._kernels.values()
-    # Sigma points tie the covariance to the estimate.
-    assert hasattr(kernel.program, "settled") == (kind != "unscented")
+    # Mixing the modes ties the covariance to the estimate.
+    assert hasattr(kernel.program, "settled") == (kind != "imm")
     shortened = figures(tables), problem.evaluate(X)[0]
     monkeypatch.setattr("paretune.problems.scenarios.log._WORTH_SETTLING", 10**9)
     assert shortened[0] == pytest.approx(figures(tables), rel=1e-9)

@@ -99,6 +99,8 @@ def test_a_dense_extended_filter_has_the_textbook_likelihood(gaps):
 @pytest.mark.slow
 def test_small_steps_stay_unrolled_and_the_code_of_large_ones_stops_growing(monkeypatch):
     monkeypatch.setattr(plan, "MOST_UNROLLED", 400)
+    monkeypatch.setattr(plan, "_SHARE_IF_ONCE", 1)
+    monkeypatch.setattr(plan, "_SHARE_IF_SELDOM", 1)
     small, large, larger = (
         kernel_source((program := native.NativeProgram(taped)).plan, program.loops, program.width)
         for taped in (plan.TapedRecursion.of(random_recursion(1, size)) for size in (3, 10, 16))
