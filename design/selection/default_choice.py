@@ -71,7 +71,7 @@ class DefaultChoice:
         rows = rows[losses <= losses.min() + 1]
         # Short validation data may favour the baseline by chance, so that decides only among near equals.
         rows = rows[~doubtful[rows] | doubtful[rows].all()]
-        return designs[rows[best_row(pooled[rows], self._loss)]]
+        return designs[int(rows[best_row(pooled[rows], self._loss)])]
 
     def reason(self, design: Design) -> str:
         counted, others = (
