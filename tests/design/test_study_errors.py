@@ -50,7 +50,7 @@ CASES = {
     ),
     "a steady_state scenario does not use runs": cart(scenarios=[STEADY[0] | {"runs": 5}]),
     "needs a hidden input": cart(filter={"kind": "unknown_input"}),
-    "model: one step would take at least": cart(
+    "model: with its derivatives, one step would take": cart(
         model={
             "A": None,
             "B": None,
