@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from casadi import SX
 
 from .arrays import Array
+from .full_model import FullModel
 from .model import Equations, Model
 from .steady.system import LinearSystem, Observer
 
@@ -110,6 +111,9 @@ class Filter:
 class Kind(Filter):
     """A built-in filter, with what the steady-state metrics and the diagnostics need of it."""
 
+    # Every filter is given a FullModel, but only these may rely on it.
+    step: Callable[[State, FullModel, SX], Step]  # type: ignore[assignment]
+    start: Callable[[FullModel, SX, SX], State] = _mean_and_covariance  # type: ignore[assignment]
     prepare: Callable[[Equations, Options], Equations] = _unchanged
     """Changes the model that the filter works on, before coloured noise is added to it."""
     linear_only: bool = False

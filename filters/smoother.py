@@ -6,8 +6,8 @@ import casadi as ca
 from casadi import SX
 
 from .algebra import solve, symmetric
+from .full_model import FullModel
 from .kind import Step
-from .model import Model
 
 
 class Filtered(NamedTuple):
@@ -41,7 +41,7 @@ def packed_for_smoother(step: Step) -> SX:
     return Filtered(step.estimate, step.covariance, step.state["x"], step.state["P"], step.cross_covariance).packed
 
 
-def smoothed(model: Model, now: Filtered, later: SX, later_P: SX) -> tuple[SX, SX]:
+def smoothed(model: FullModel, now: Filtered, later: SX, later_P: SX) -> tuple[SX, SX]:
     """From the next sample's smoothed state and covariance to this one's, with the gain cov(x, x⁺) (P⁺)⁻¹."""
     gain = solve(now.predicted_P, now.cross_covariance.T, singular=True).T
     x = model.bounded(model.retract(now.x, gain @ model.difference(later, now.predicted)))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from casadi import SX
 
 from .algebra import solve, symmetric
+from .full_model import FullModel
 from .kind import Step
-from .model import Model
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Innovation:
     S: SX
 
     @classmethod
-    def of(cls, model: Model, x: SX, P: SX, y: SX) -> "Innovation":
+    def of(cls, model: FullModel, x: SX, P: SX, y: SX) -> "Innovation":
         H, R = model.H(x), model.R(x)
         HP = H @ P
         return cls(x, P, H, R, HP, model.residual(y, model.h(x)), symmetric(HP @ H.T + R))
@@ -37,20 +37,20 @@ class Innovation:
         return symmetric(short - (short @ self.H.T - K @ self.R) @ K.T)
 
 
-def propagated(model: Model, x: SX, P: SX) -> SX:
+def propagated(model: FullModel, x: SX, P: SX) -> SX:
     """F P Fᵀ + Q, with both taken at x."""
     F = model.F(x)
     return symmetric(F @ P @ F.T + model.Q(x))
 
 
-def update_then_predict(model: Model, seen: Innovation, K: SX) -> Step:
+def update_then_predict(model: FullModel, seen: Innovation, K: SX) -> Step:
     """The two-step form with filter gain K. The estimate is the filtered one."""
     correction = K @ seen.residual
     x, P = model.bounded(model.retract(seen.x, correction)), seen.covariance_after(K)
     return Step({"x": model.f(x), "P": propagated(model, x, P)}, x, P, seen.residual, seen.S, correction)
 
 
-def predict_in_one_step(model: Model, seen: Innovation) -> Step:
+def predict_in_one_step(model: FullModel, seen: Innovation) -> Step:
     """x⁺ = f(x) + L ν with the predictor gain L = F P Hᵀ S⁻¹. The estimate is the predicted one."""
     K = seen.kalman_gain()
     correction = model.F(seen.x) @ (K @ seen.residual)

@@ -5,29 +5,29 @@ import numpy as np
 from casadi import SX
 
 from ..algebra import masked, solve, symmetric
+from ..full_model import FullModel
 from ..kind import Kind, State, Step
-from ..model import Model
 from ..steady.detectability import diagnose_detectability
 from ..steady.system import LinearSystem
 
 
-def _disturbed(model: Model, M: SX) -> SX:
+def _disturbed(model: FullModel, M: SX) -> SX:
     """The rows of the user's states: no disturbance acts on the states of coloured noise."""
     return masked(M, SX([row < model.own for row in range(M.size1())]))
 
 
-def _for_next_step(model: Model, x: SX) -> State:
+def _for_next_step(model: FullModel, x: SX) -> State:
     """A(k), B(k) u(k) and Q(k)."""
     parts = {"A": model.F(x), "drive": model.f(0 * x), "Q": model.Q(x)}
     return {name: _disturbed(model, part) for name, part in parts.items()}
 
 
-def start(model: Model, x0: SX, P0: SX) -> State:
+def start(model: FullModel, x0: SX, P0: SX) -> State:
     # The error of the first guess owes nothing to earlier process noise.
     return {**_for_next_step(model, x0), "Q": 0 * P0, "X": ca.vertcat(x0, x0), "P": ca.diagcat(P0, P0)}
 
 
-def step(state: State, model: Model, y: SX) -> Step:
+def step(state: State, model: FullModel, y: SX) -> Step:
     """On X = [x_k; x_(k−1)]: K = (Ā P + Q̃) H̄ᵀ S⁻¹; P⁺ = M P Mᵀ + K R Kᵀ + Q̄ + M Q̃ + Q̃ Mᵀ."""
     X, P = state["X"], state["P"]
     n = X.numel() // 2

@@ -7,8 +7,8 @@ from casadi import SX
 
 from ..algebra import masked, symmetric
 from ..arrays import Array
+from ..full_model import FullModel
 from ..kind import Key, Kind, State, Step
-from ..model import Model
 from ..steady.batched import deviations
 from ..steady.robust import largest_theta, mixed_observer
 from ..steady.system import LinearSystem, Observer
@@ -17,7 +17,7 @@ from ..update import Innovation
 _ROOM = 3
 
 
-def step(state: State, model: Model, y: SX) -> Step:
+def step(state: State, model: FullModel, y: SX) -> Step:
     """x̂⁺ = f(x̂) + K ν. P follows the error that this gain leaves, and does not act on it."""
     seen = Innovation.of(model, state["x"], state["P"], y)
     K = masked(model.options["K"].T, model.present).T

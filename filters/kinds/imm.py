@@ -7,9 +7,9 @@ from casadi import SX
 
 from ..algebra import symmetric
 from ..errors import InputError
+from ..full_model import FullModel
 from ..kind import Key, Kind, ModeResult, State, Step
 from ..mixture import log_density, weights_from_logs
-from ..model import Model
 from ..update import Innovation, propagated
 
 _LEAST = 1e-30
@@ -17,7 +17,7 @@ _LEAST = 1e-30
 _HALVINGS, _ORDER, _SERIES_RADIUS = 16, 5, 0.03
 
 
-def start(model: Model, x0: SX, P0: SX) -> State:
+def start(model: FullModel, x0: SX, P0: SX) -> State:
     if (model.options["dwell"] is None) == (model.options["switching"] is None):
         raise InputError(
             "filter.dwell: the imm filter needs either `dwell`, the mean time in a mode, or `switching`, the "
@@ -28,7 +28,7 @@ def start(model: Model, x0: SX, P0: SX) -> State:
     return state | {f"{name}{j}": value for j in range(count) for name, value in (("x", x0), ("P", P0))}
 
 
-def step(state: State, model: Model, y: SX) -> Step:
+def step(state: State, model: FullModel, y: SX) -> Step:
     """Each mode takes in y and is weighted by its likelihood. It then predicts from a mixture of them all."""
     modes, prior = [each.decorrelated(y) for each in model.modes.values()], ca.fmax(state["probabilities"], _LEAST)
     seen = [Innovation.of(mode, state[f"x{j}"], state[f"P{j}"], y) for j, mode in enumerate(modes)]
@@ -65,7 +65,7 @@ def _moments(weights: SX, means: Sequence[SX], covariances: Sequence[SX]) -> tup
     return mean, symmetric(sum(weights[j] * spread for j, spread in enumerate(spreads)))
 
 
-def _switching(model: Model) -> SX:
+def _switching(model: FullModel) -> SX:
     """The probability of going from the row's mode to the column's, over the interval to the next sample.
 
     A mode is left at the rate 1/dwell, for any other alike. That gives e^(rates·dt), by a series and doubling.

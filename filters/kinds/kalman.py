@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from casadi import SX
 
+from ..full_model import FullModel
 from ..kind import Kind, State, Step
-from ..model import Model
 from ..steady.riccati import kalman_observer
 from ..update import Innovation, update_then_predict
 
 
-def step(state: State, model: Model, y: SX) -> Step:
+def step(state: State, model: FullModel, y: SX) -> Step:
     """K = P Hᵀ S⁻¹; x̂ += K ν; then x̂⁺ = f(x̂), P⁺ = F P Fᵀ + Q."""
     seen = Innovation.of(model, state["x"], state["P"], y)
     model = model.decorrelated(y)

@@ -7,13 +7,13 @@ import casadi as ca
 from casadi import SX
 
 from ..algebra import ldl, solve, symmetric
+from ..full_model import FullModel
 from ..kind import Ceiling, Key, Kind, State, Step
-from ..model import Model
 from ..steady.robust import largest_theta, mixed_observer
 from ..update import Innovation, predict_in_one_step
 
 
-def step(state: State, model: Model, y: SX) -> Step:
+def step(state: State, model: FullModel, y: SX) -> Step:
     """The Kalman predictor on P̃ = P + P Lᵀ (I/θ² − L P Lᵀ)⁻¹ L P."""
     P, L = state["P"], model.options["theta"] * model.options["states"]
     LP = L @ P[: model.own, :]

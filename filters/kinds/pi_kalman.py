@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from casadi import SX
 
+from ..full_model import FullModel
 from ..kind import Key, Kind, Options, State, Step
-from ..model import Equations, Model
+from ..model import Equations
 from ..steady.riccati import kalman_observer
 from . import kalman
 
@@ -38,12 +39,12 @@ def with_disturbance(equations: Equations, options: Options) -> Equations:
     return equations.extended(labels, options["E"], unmeasured, decay, options["Qs"], options["Ps0"])
 
 
-def reporting_disturbance(result: Step, model: Model) -> Step:
+def reporting_disturbance(result: Step, model: FullModel) -> Step:
     disturbance = result.estimate[model.own : model.own + model.options["E"].size2()]
     return replace(result, extras={**result.extras, "disturbance": disturbance})
 
 
-def step(state: State, model: Model, y: SX) -> Step:
+def step(state: State, model: FullModel, y: SX) -> Step:
     return reporting_disturbance(kalman.step(state, model, y), model)
 
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from casadi import SX
 
+from ..full_model import FullModel
 from ..kind import Key, Kind, Options, State, Step
-from ..model import Equations, Model
+from ..model import Equations
 from ..steady.riccati import kalman_observer
 from ..update import Innovation, predict_in_one_step
 from . import kalman
@@ -18,7 +19,7 @@ def with_factors(equations: Equations, options: Options) -> Equations:
     return replace(equations, F=F, H=equations.H if C is None else C)
 
 
-def step(state: State, model: Model, y: SX) -> Step:
+def step(state: State, model: FullModel, y: SX) -> Step:
     """L = A P Cᵀ S⁻¹; x̂⁺ = A x̂ + B u + L ν; P⁺ = A P Aᵀ − L S Lᵀ + Q."""
     if model.options["form"] == "two_step":
         return kalman.step(state, model, y)

@@ -6,20 +6,20 @@ from casadi import SX
 
 from ..algebra import solve, symmetric
 from ..errors import InputError
+from ..full_model import FullModel
 from ..kind import Kind, State, Step
-from ..model import Model
 from ..steady.decoupled import decoupled_observer, diagnose_decoupling
 from ..update import Innovation, update_then_predict
 from . import pi_kalman
 
 
-def start(model: Model, x0: SX, P0: SX) -> State:
+def start(model: FullModel, x0: SX, P0: SX) -> State:
     if model.Bd(x0).size2() == 0:
         raise InputError("model.hidden: an unknown-input filter needs a hidden input. Name one of model.inputs here.")
     return {"x": x0, "P": P0, "Bd": model.Bd(x0)}
 
 
-def step(state: State, model: Model, y: SX) -> Step:
+def step(state: State, model: FullModel, y: SX) -> Step:
     """L = K + (I − K C) Bd (Mᵀ S⁻¹ M)⁻¹ Mᵀ S⁻¹ with M = C Bd, so that L C Bd = Bd."""
     seen, Bd = Innovation.of(model, state["x"], state["P"], y), state["Bd"]
     K, M = seen.kalman_gain(), seen.H @ Bd
@@ -31,7 +31,7 @@ def step(state: State, model: Model, y: SX) -> Step:
     return replace(result, state=following, extras={"input": to_input @ seen.residual})
 
 
-def step_with_disturbance(state: State, model: Model, y: SX) -> Step:
+def step_with_disturbance(state: State, model: FullModel, y: SX) -> Step:
     return pi_kalman.reporting_disturbance(step(state, model, y), model)
 
 

@@ -7,8 +7,8 @@ import casadi as ca
 from casadi import SX
 
 from ..algebra import solve, square_root, symmetric
+from ..full_model import FullModel
 from ..kind import Key, Kind, State, Step
-from ..model import Model
 from ..steady.riccati import kalman_observer
 
 
@@ -23,7 +23,7 @@ class _SigmaPoints:
     """β − α²"""
 
     @classmethod
-    def of(cls, model: Model, P: SX) -> "_SigmaPoints":
+    def of(cls, model: FullModel, P: SX) -> "_SigmaPoints":
         alpha, beta, kappa = (model.options[key] for key in ("alpha", "beta", "kappa"))
         root, size = square_root(P), P.size1() + kappa
         reach = alpha**2 * size
@@ -52,7 +52,7 @@ def _allowed_turn(wanted: SX) -> SX:
     return ca.fmax(math.pi / 2, 3 * math.pi / 2 - wanted)
 
 
-def _squared_turns(model: Model, steps: SX) -> SX:
+def _squared_turns(model: FullModel, steps: SX) -> SX:
     """How far each step turns each angle and each quaternion."""
     space = model.space
     groups = [[row] for row, angle in enumerate(space.angles) if angle] + [rows[1:] for rows in space.quaternions]
@@ -60,7 +60,7 @@ def _squared_turns(model: Model, steps: SX) -> SX:
     return ca.vertcat(SX(0, 1), *(entry for each in turns for entry in ca.sparsify(each).nonzeros()))
 
 
-def step(state: State, model: Model, y: SX) -> Step:
+def step(state: State, model: FullModel, y: SX) -> Step:
     """K = P_xy S⁻¹ from sigma points through h; fresh points of the posterior then go through f."""
     prior, R = state["x"], model.R(state["x"])
     points = _SigmaPoints.of(model, state["P"])

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...filters.arrays import Array
 from ...filters.errors import InputError
-from ...filters.model import Model
+from ...filters.full_model import FullModel
 from ...filters.smoother import Filtered, smoothed, upper_entries
 from ..compiler.program import Program, program_for
 from ..compiler.recursion import Recursion, column
@@ -58,7 +58,7 @@ def _backward(graph: FilterGraph) -> Recursion:
     equations = graph.setup.equations
     space, own = equations.space, equations.own_space
     now, later = (Filtered.symbols(space.size, space.tangent_dim) for _ in range(2))
-    x, P = smoothed(Model(equations, {}, column()), now, later.x, later.P)
+    x, P = smoothed(FullModel(equations, {}, column()), now, later.x, later.P)
     to_states = own.from_tangent(x[: own.size])
     variances = ca.diag(to_states @ P[: own.tangent_dim, : own.tangent_dim] @ to_states.T)
     return Recursion(

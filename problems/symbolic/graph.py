@@ -13,8 +13,8 @@ from casadi import SX
 from ...filters.algebra import depends, symmetric
 from ...filters.arrays import Array
 from ...filters.errors import InputError
+from ...filters.full_model import FullModel
 from ...filters.kind import ModeResult, State, Step
-from ...filters.model import Model
 from ...filters.smoother import packed_for_smoother
 from ..compiler.recursion import column
 from .calculus import replaced
@@ -91,7 +91,7 @@ class FilterGraph:
         if guess is not None:
             x0, self.design = column(guess, *ca.vertsplit(x0)[guess.numel() :]), column(self.design, guess)
             x0 = equations.space.normalized(x0)
-        complete = Model(equations, setup.options, SX.ones(equations.h.numel()))
+        complete = FullModel(equations, setup.options, SX.ones(equations.h.numel()))
         start = {key: SX(value) for key, value in setup.kind.start(complete, x0, P0).items()}
         start = {
             key: replaced(context.at_start(context.memory.at_start(value)), equations.x, x0)
@@ -203,7 +203,7 @@ class FilterGraph:
     def _checked(self, state: State, present: SX) -> Step:
         equations = self.setup.equations
         present, y = column(present, equations.assumed), column(self.feed.y, SX.zeros(equations.assumed.numel()))
-        model = Model(equations, self.setup.options, present, self._trajectories.substitute)
+        model = FullModel(equations, self.setup.options, present, self._trajectories.substitute)
         step = self.setup.kind.step(state, model, y)
         place = f"{self.setup.table}.kind: the step of {self.setup.kind.name!r}"
         if not isinstance(step, Step) or step.state.keys() != state.keys():
