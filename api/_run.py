@@ -7,13 +7,14 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from ._frames import comparison_table, parameter_table
 from .design.export import applying, exporting
 from .design.export.comparing import Comparison
 from .design.results import Verdict
 from .design.runs import saving
 from .design.runs.outputs import refuse_to_replace, write_outputs
 from .design.runs.run_result import RunResult
-from .design.runs.tables import comparison_table, front_table, parameter_table
+from .design.runs.tables import front_table
 from .filters.kind import Filter
 from .problems.blueprint import extensions_of
 from .problems.metrics.metric import Metric
@@ -42,7 +43,7 @@ class Run:
     @property
     def front(self) -> pd.DataFrame:
         """A row for each design, as in front.csv."""
-        return front_table(self._result.results)
+        return pd.DataFrame(front_table(self._result.results))
 
     @property
     def id(self) -> int:
@@ -86,7 +87,7 @@ class Run:
     @property
     def analyses(self) -> dict[str, pd.DataFrame]:
         """The tables of the report, by name."""
-        return {each.name: each.table.copy() for each in self._result.content.analyses}
+        return {each.name: pd.DataFrame(each.table) for each in self._result.content.analyses}
 
     def pick(
         self,

@@ -1,12 +1,12 @@
 """Everything that a report shows, as plain data. Every string is text, never markup."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    import pandas as pd
+Columns: TypeAlias = dict[str, list[Any]]
+"""A table, by the names of its columns. Cells are plain Python values, and NaN is a missing one."""
 
 
 Basis: TypeAlias = Literal["search", "validation", "test", "exact", "search and validation", "search and test"]
@@ -220,7 +220,7 @@ class Analysis:
     """An identifier, unique within the report."""
     title: str
     text: str
-    table: "pd.DataFrame"
+    table: Columns
     plot: Lines | Map | None = None
     show_table: bool = True
 

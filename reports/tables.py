@@ -1,15 +1,11 @@
 """An analysis's table as text."""
 
+import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
-import numpy as np
-
+from .content import Columns
 from .formatting import MISSING, number
-
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 _MOST_ROWS = 300
 
@@ -22,22 +18,23 @@ class Table:
     omitted: int
 
 
-def tabulate(frame: "pd.DataFrame") -> Table:
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index()
-    shown = frame.head(_MOST_ROWS).astype(object)
-    shown = shown.where(shown.notna(), None)
+def tabulate(table: Columns) -> Table:
+    rows = list(zip(*table.values(), strict=True))
     return Table(
-        columns=[str(column) for column in frame.columns],
-        numeric=[dtype.kind in "iuf" for dtype in frame.dtypes],
-        rows=[[_cell(value) for value in row] for row in shown.itertuples(index=False)],
-        omitted=max(0, len(frame) - _MOST_ROWS),
+        columns=list(table),
+        numeric=list(map(are_numbers, table.values())),
+        rows=[list(map(_cell, row)) for row in rows[:_MOST_ROWS]],
+        omitted=max(0, len(rows) - _MOST_ROWS),
     )
 
 
+def are_numbers(cells: list[Any]) -> bool:
+    return all(isinstance(cell, int | float) and not isinstance(cell, bool) for cell in cells)
+
+
 def _cell(value: object) -> str:
-    if value is None:
-        return MISSING
-    if isinstance(value, bool | np.bool_):
+    if isinstance(value, bool):
         return "yes" if value else "no"
-    return number(float(value), 5) if isinstance(value, float | np.floating) else str(value)
+    if isinstance(value, float):
+        return MISSING if math.isnan(value) else number(value, 5)
+    return str(value)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...reports.content import Analysis, Lines
 from ..studies.definition import Case, Definition
+from .columns import of_matrix, side_by_side
 from .variants import varied
 
 
@@ -35,14 +36,12 @@ def cost_of_white(definition: Definition, case: Case, parameters: Mapping[str, f
     # A gain has a row for each state, those of the noise too, so it fits one noise model alone.
     if not _applies(definition, case) or any(key.family for key in definition.filters[case.filter].kind.keys.values()):
         return None
-    import pandas as pd
-
     colors, objective = definition.spec.analyses.colors, definition.spec.search.objectives[0]
     modelled = np.array([_scored(definition, case, parameters, color, color)[0] for color in colors])
     white = np.array([_scored(definition, case, parameters, color, 0)[0] for color in colors])
-    columns = {"ζ": colors, "colour modelled": modelled, "taken for white": white}
     with np.errstate(all="ignore"):
-        table = pd.DataFrame(columns | {"cost, %": 100 * (white - modelled) / np.abs(modelled)})
+        costs = np.column_stack([colors, modelled, white, 100 * (white - modelled) / np.abs(modelled)])
+    table = of_matrix(costs, ["ζ", "colour modelled", "taken for white", "cost, %"])
     text = (
         f"The {objective} of {whose} when the sensor noise has colour ζ, {_data(definition, case)}: "
         "with the colour in the filter's model, and with the noise taken for white with covariance R. "
@@ -55,11 +54,9 @@ def cost_of_white(definition: Definition, case: Case, parameters: Mapping[str, f
 def untold_colors(definition: Definition, case: Case, parameters: Mapping[str, float]) -> Analysis | None:
     if not _applies(definition, case):
         return None
-    import pandas as pd
-
     colors, objectives = definition.spec.analyses.colors, definition.spec.search.objectives
-    table = pd.DataFrame([_scored(definition, case, parameters, color, None) for color in colors], columns=objectives)
-    table.insert(0, "true ζ", colors)
+    values = np.array([_scored(definition, case, parameters, color, None) for color in colors])
+    table = side_by_side({"true ζ": list(colors)}, of_matrix(values, objectives))
     text = (
         "The chosen filter, unchanged, when the true colour of the sensor noise is not the one that it assumes, "
         f"{_data(definition, case)}."

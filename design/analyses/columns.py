@@ -1,18 +1,36 @@
-"""Tables whose columns the user has named."""
+"""Tables as plain columns. pandas takes longer to load than most commands take to run, so only the API uses it."""
 
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeVar
 
-if TYPE_CHECKING:
-    import pandas as pd
+from ...filters.arrays import Array
+from ...reports.content import Columns
+
+Cells = TypeVar("Cells")
 
 
-def side_by_side(*parts: "pd.DataFrame") -> "pd.DataFrame":
+def side_by_side(*parts: Mapping[str, Cells]) -> dict[str, Cells]:
     """A name that an earlier column has taken gets a trailing underscore."""
-    import pandas as pd
+    table: dict[str, Cells] = {}
+    for part in parts:
+        for name, cells in part.items():
+            while name in table:
+                name += "_"
+            table[name] = cells
+    return table
 
-    table, names = pd.concat([part.reset_index(drop=True) for part in parts], axis=1), list[str]()
-    for name in map(str, table.columns):
-        while name in names:
-            name += "_"
-        names.append(name)
-    return table.set_axis(names, axis=1)
+
+def of_rows(rows: Sequence[Mapping[str, Any]]) -> Columns:
+    """NaN stands where a row lacks a name."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: [row.get(name, math.nan) for row in rows] for name in names}
+
+
+def of_matrix(matrix: Array, names: Iterable[str]) -> Columns:
+    return dict(zip(names, matrix.T.tolist(), strict=True))
+
+
+def stacked(tables: Iterable[Columns]) -> Columns:
+    rows = (dict(zip(table, row, strict=True)) for table in tables for row in zip(*table.values(), strict=True))
+    return of_rows(list(rows))

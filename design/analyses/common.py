@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from ...filters.arrays import Array
 from ...problems.tuning import Tuning
 from ...reports.content import Analysis
 from ...reports.formatting import assignments, number
 from ..results import Design, Front
-from .columns import side_by_side
+from .columns import of_matrix, of_rows, side_by_side
 
 _ROUNDS, _TRIALS, _SHRINK = 16, 16, 0.65
 
@@ -25,7 +24,7 @@ def common_design(
     space, objectives = tunings[0].space, tunings[0].objectives
     title = f"One {fronts[0].filter} design for all swept values"
     if any(tuning.space.names != space.names for tuning in tunings):
-        return None, Analysis(name, title, "There is none: the parameters differ between the values.", pd.DataFrame())
+        return None, Analysis(name, title, "There is none: the parameters differ between the values.", {})
     best = np.array([[pick.search[text] for text in objectives] for pick in picks])
     extents = [np.ptp([list(design.search.values()) for design in front.designs], axis=0) for front in fronts]
     unit = np.maximum(extents, 1e-2 * np.abs(best) + 1e-100)
@@ -54,14 +53,14 @@ def common_design(
     regret, F = regrets(X)
     row = int(regret.max(axis=0).argmin())
     if not np.isfinite(regret[:, row]).all():
-        return None, Analysis(name, title, "No design was found that is feasible at every value.", pd.DataFrame())
+        return None, Analysis(name, title, "No design was found that is feasible at every value.", {})
     parameters = space.named(space.values(X[row]))
     table = side_by_side(
-        pd.DataFrame([front.sweep for front in fronts]),
-        pd.DataFrame([parameters] * len(fronts)),
-        pd.DataFrame(F[:, row], columns=objectives),
-        pd.DataFrame(best, columns=[f"{text} of the compromise" for text in objectives]),
-        pd.DataFrame({"regret": regret[:, row]}),
+        of_rows([front.sweep for front in fronts]),
+        of_rows([parameters] * len(fronts)),
+        of_matrix(F[:, row], objectives),
+        of_matrix(best, [f"{text} of the compromise" for text in objectives]),
+        {"regret": regret[:, row].tolist()},
     )
     text = (
         f"{assignments(parameters) or 'The design'} is feasible at every value, and has the least worst regret found, "

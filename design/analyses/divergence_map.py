@@ -5,14 +5,13 @@ from itertools import product
 
 from ...reports.content import Analysis, Map
 from ..studies.definition import Case, Definition
-from .columns import side_by_side
+from .columns import of_rows, side_by_side
 from .variants import varied
 
 
 def divergence_map(definition: Definition, case: Case, parameters: Mapping[str, float]) -> Analysis | None:
     if (grid := definition.spec.analyses.divergence_map) is None:
         return None
-    import pandas as pd
 
     simulations = (each for each in definition.spec.scenarios if each.kind == "simulation")
     scenario, axes = (
@@ -31,7 +30,7 @@ def divergence_map(definition: Definition, case: Case, parameters: Mapping[str, 
     cells = list(product(*axes.values()))
     designs = [{**parameters, **dict(zip(stand_ins.values(), cell, strict=True))} for cell in cells]
     rates = tuning.assess(tuning.rows(*designs), "validation").metrics[only[1]].value
-    table = side_by_side(pd.DataFrame(cells, columns=list(axes)), pd.DataFrame({only[1]: rates}))
+    table = side_by_side(of_rows([dict(zip(axes, cell, strict=True)) for cell in cells]), {only[1]: rates.tolist()})
     untold = f" The filter is not told of {' and '.join(grid.plant)}." if grid.plant else ""
     text = f"The share of validation runs of {scenario.name} in which the chosen design diverges.{untold}"
-    return Analysis("divergence_map", "Where the chosen design diverges", text, table, Map(*table.columns), False)
+    return Analysis("divergence_map", "Where the chosen design diverges", text, table, Map(*table), False)

@@ -6,8 +6,9 @@ from ...filters.arrays import Array
 from ...problems.logs.many import listed
 from ...problems.scenarios.scenario import RecordingValues
 from ...problems.tuning import Tuning
-from ...reports.content import Analysis, Recordings
+from ...reports.content import Analysis, Columns, Recordings
 from ..results import BASIS
+from .columns import stacked
 
 # Sums over the samples, which would rank the recordings by their length.
 _SUMS = ("nll", "robust_nll")
@@ -62,15 +63,14 @@ def as_analysis(tables: list[Recordings]) -> Analysis | None:
     """All rows, for the run folder and for Python. The report has its own view of them."""
     if not tables:
         return None
-    import pandas as pd
-
-    frames = []
+    parts = []
     for table in tables:
-        columns = {"scenario": table.scenario, "recording": table.names, "data": table.data, "samples": table.samples}
-        values = {
-            f"{design} {name}": column
+        columns: Columns = {"scenario": [table.scenario] * len(table.names), "recording": table.names}
+        columns |= {"data": list(table.data), "samples": list(map(int, table.samples))}
+        columns |= {
+            f"{design} {name}": column.tolist()
             for name, rows in (table.metrics | {"diverged": table.diverged}).items()
             for design, column in zip(("chosen", "baseline"), rows, strict=False)
         }
-        frames.append(pd.DataFrame({**columns, **values}))
-    return Analysis("recordings", "Recordings", "", pd.concat(frames, ignore_index=True), show_table=False)
+        parts.append(columns)
+    return Analysis("recordings", "Recordings", "", stacked(parts), show_table=False)

@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from ...filters.arrays import Array
 from ...problems.metrics.metric import Request
 from ...problems.spec.scenarios import ScenarioSpec
-from ...reports.content import Analysis
+from ...reports.content import Analysis, Columns
 from ..results import Front
 from ..studies.definition import Case, Definition
-from .columns import side_by_side
+from .columns import of_rows, side_by_side, stacked
 from .variants import varied
 
 _POINTS = "ABCDEFG"
@@ -25,7 +24,7 @@ def seven_points(definition: Definition, fronts: Sequence[tuple[Case, Front]]) -
     fronts = [(case, front) for case, front in fronts if len(front.designs) >= len(_POINTS)][:_MOST_FRONTS]
     if not (usable and fronts and settings.noise_draws > 1):
         return None
-    table = pd.concat([_rows(definition, case, front, usable[0]) for case, front in fronts], ignore_index=True)
+    table = stacked(_rows(definition, case, front, usable[0]) for case, front in fronts)
     how = "a validation run of" if usable[0].kind == "simulation" else "the exact steady state of"
     text = (
         f"Seven designs along each front, and their RMSE over {settings.noise_draws} random noise levels that the "
@@ -35,26 +34,27 @@ def seven_points(definition: Definition, fronts: Sequence[tuple[Case, Front]]) -
     return Analysis("seven_points", "Seven designs under uncertain noise", text, table)
 
 
-def _rows(definition: Definition, case: Case, front: Front, scenario: ScenarioSpec) -> pd.DataFrame:
+def _rows(definition: Definition, case: Case, front: Front, scenario: ScenarioSpec) -> Columns:
     designs = [front.designs[round(i)] for i in np.linspace(0, len(front.designs) - 1, len(_POINTS))]
     parameters = [design.parameters for design in designs]
-    rmse = pd.DataFrame(
-        (_simulated if scenario.kind == "simulation" else _exact)(definition, case, scenario, parameters)
-    )
+    rmse = (_simulated if scenario.kind == "simulation" else _exact)(definition, case, scenario, parameters)
     several = len(definition.filter_names) > 1
     place = ({"filter": front.filter} if several else {}) | front.sweep
     return side_by_side(
-        pd.DataFrame([place | {"point": point, "id": each.id} for point, each in zip(_POINTS, designs, strict=True)]),
-        pd.DataFrame(parameters if len(parameters[0]) <= _MOST_PARAMETERS and not several else []),
-        pd.DataFrame([design.search for design in designs]),
-        pd.DataFrame(
-            {
-                "RMSE mean": rmse.mean(axis=1),
-                "RMSE variance": rmse.var(axis=1),
-                "diverged": rmse.isna().sum(axis=1),
-            }
-        ),
+        of_rows([place | {"point": point, "id": each.id} for point, each in zip(_POINTS, designs, strict=True)]),
+        of_rows(parameters if len(parameters[0]) <= _MOST_PARAMETERS and not several else []),
+        of_rows([design.search for design in designs]),
+        of_rows(list(map(_scatter, rmse))),
     )
+
+
+def _scatter(rmse: Array) -> dict[str, float]:
+    sound = rmse[~np.isnan(rmse)]
+    return {
+        "RMSE mean": float(sound.mean()) if len(sound) else np.nan,
+        "RMSE variance": float(sound.var(ddof=1)) if len(sound) > 1 else np.nan,
+        "diverged": len(rmse) - len(sound),
+    }
 
 
 def _simulated(definition: Definition, case: Case, scenario: ScenarioSpec, designs: list[dict[str, float]]) -> Array:

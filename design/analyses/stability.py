@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ...filters.arrays import Array
 from ...problems.tuning import Tuning
-from ...reports.content import Analysis, Lines
+from ...reports.content import Analysis, Columns, Lines
 
 
 def stability(tuning: Tuning, designs: Mapping[str, Array]) -> list[Analysis]:
@@ -12,10 +12,9 @@ def stability(tuning: Tuning, designs: Mapping[str, Array]) -> list[Analysis]:
     measured = {label: found for label, values in designs.items() if (found := tuning.stability(values))}
     if not measured:
         return []
-    import pandas as pd
-
-    table = pd.DataFrame({label: each.constants for label, each in measured.items()})
     label, first = next(iter(measured.items()))
+    table: Columns = {"quantity": list(first.constants)}
+    table |= {name: list(map(float, each.constants.values())) for name, each in measured.items()}
     text = (
         f"The constants of the SDRE filter's error bound, sampled along the validation runs of {first.scenario} that "
         "did not diverge. They are a diagnostic, never a guarantee. The bound is very conservative, and its "
@@ -23,8 +22,8 @@ def stability(tuning: Tuning, designs: Mapping[str, Array]) -> list[Analysis]:
     )
     note = f"For the {label} design, on validation data. The bound is claimed only for a first error below ε."
     lines = Lines("sample", ["bound", "measured"], "mean square error")
-    curves = pd.DataFrame(first.curves)
+    curves = {name: values.tolist() for name, values in first.curves.items()}
     return [
-        Analysis("stability", "Stability conditions", text, table.rename_axis("quantity").reset_index()),
+        Analysis("stability", "Stability conditions", text, table),
         Analysis("error_bound", "The error bound beside the measured error", note, curves, lines, False),
     ]

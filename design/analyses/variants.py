@@ -48,7 +48,5 @@ def attempted(analysis: Callable[..., Analysis | None], *arguments: Any) -> Anal
     try:
         return analysis(*arguments)
     except InputError as error:
-        import pandas as pd
-
         name, text = analysis.__name__, f"It needs a change to the study that fails. {error}"
-        return Analysis(name, f"Left out: {name}", text, pd.DataFrame())
+        return Analysis(name, f"Left out: {name}", text, {})

@@ -52,7 +52,8 @@ def apply(
         Messages(quiet=False).warn(warning)
     if not force:
         refuse_to_replace([out], deployment.inputs)
-    write_outputs({out: csv_text(table)})
+    columns = {name: cells.astype(str) if cells.dtype.kind == "M" else cells for name, cells in table.items()}
+    write_outputs({out: csv_text({str(name): cells.to_numpy() for name, cells in columns.items()})})
     _done(f"Wrote {len(table):,} rows to {out}", out)
 
 

@@ -31,27 +31,24 @@ def apply(
     warnings += _divergences(recordings, trace["diverged"])
     if deployment.filter.has_gate:
         warnings += _lockouts(recordings, model.outputs, np.isfinite(trace["innovation"]), trace["rejected"] > 0)
-    parts = [
-        _places(recordings, trace["t"][:, 0]),
-        pd.DataFrame(trace["estimate"], columns=model.states),
-        pd.DataFrame(trace["deviation"], columns=[f"{name}_sd" for name in model.states]),
-        pd.DataFrame(trace["innovation"], columns=[f"{name}_innovation" for name in model.outputs]),
-        pd.DataFrame(trace["innovation deviation"], columns=[f"{name}_innovation_sd" for name in model.outputs]),
-        pd.DataFrame(trace["extras"], columns=extras),
-    ]
+    named = {
+        "estimate": model.states,
+        "deviation": [f"{name}_sd" for name in model.states],
+        "innovation": [f"{name}_innovation" for name in model.outputs],
+        "innovation deviation": [f"{name}_innovation_sd" for name in model.outputs],
+        "extras": extras,
+    }
     if deployment.filter.has_gate:
-        parts.append(
-            pd.DataFrame(trace["rejected"].astype(np.int8), columns=[f"{name}_rejected" for name in model.outputs])
-        )
+        named["rejected"] = [f"{name}_rejected" for name in model.outputs]
+        trace["rejected"] = trace["rejected"].astype(np.int8)
     if smooth:
-        parts += [
-            pd.DataFrame(trace["smoothed"], columns=[f"{name}_smoothed" for name in model.states]),
-            pd.DataFrame(trace["smoothed deviation"], columns=[f"{name}_smoothed_sd" for name in model.states]),
-        ]
-    return side_by_side(*parts), warnings
+        named["smoothed"] = [f"{name}_smoothed" for name in model.states]
+        named["smoothed deviation"] = [f"{name}_smoothed_sd" for name in model.states]
+    parts = (dict(zip(names, trace[signal].T, strict=True)) for signal, names in named.items())
+    return pd.DataFrame(side_by_side(_places(recordings, trace["t"][:, 0]), *parts)), warnings
 
 
-def _places(recordings: Sequence[Recording], t: Array) -> pd.DataFrame:
+def _places(recordings: Sequence[Recording], t: Array) -> dict[str, Array]:
     """Which recording and which time each sample is of."""
     first, lengths = recordings[0], [len(each) for each in recordings]
     labels = {"recording": [each.origin for each in recordings], "track": [each.track for each in recordings]}
@@ -60,7 +57,7 @@ def _places(recordings: Sequence[Recording], t: Array) -> pd.DataFrame:
     if all(each.nanoseconds is not None for each in recordings):
         stamps = np.concatenate([each.nanoseconds for each in recordings if each.nanoseconds is not None])
         columns |= {"date": stamps.astype("datetime64[ns]")} if first.dated else {"stamp_ns": stamps}
-    return pd.DataFrame(columns)
+    return columns
 
 
 def _lockouts(recordings: Sequence[Recording], outputs: list[str], measured: Array, rejected: Array) -> list[str]:

@@ -76,18 +76,15 @@ class StoredAnalysis(BaseModel):
 
     @classmethod
     def of(cls, analysis: "Analysis") -> Self:
-        columns = {str(name): cells.tolist() for name, cells in analysis.table.items()}
         plot = vars(analysis.plot) if analysis.plot else None
-        return cls(name=analysis.name, title=analysis.title, text=analysis.text, columns=columns, plot=plot)
+        return cls(name=analysis.name, title=analysis.title, text=analysis.text, columns=analysis.table, plot=plot)
 
     def analysis(self) -> "Analysis":
-        import pandas as pd
-
         from ...reports.content import Analysis, Lines, Map
 
         plot = None if self.plot is None else (Map if "z" in self.plot else Lines)(**self.plot)
         cells = {name: [math.nan if cell is None else cell for cell in each] for name, each in self.columns.items()}
-        return Analysis(self.name, self.title, self.text, pd.DataFrame(cells), plot)
+        return Analysis(self.name, self.title, self.text, cells, plot)
 
 
 class Results(Stored):

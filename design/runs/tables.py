@@ -1,15 +1,14 @@
-"""The results of a run as tables."""
+"""The fronts of a run as a table."""
 
 import math
 from typing import Any
 
-import pandas as pd
+from ...reports.content import Columns
+from ..analyses.columns import of_rows, side_by_side
+from .records import Results
 
-from ..analyses.columns import side_by_side
-from .records import Decision, Results
 
-
-def front_table(results: Results) -> pd.DataFrame:
+def front_table(results: Results) -> Columns:
     """A row for each design. The objectives are on the search data, and then on the validation data."""
     rows = [(front, design) for front in results.fronts for design in front.designs]
     validated = [
@@ -33,22 +32,5 @@ def front_table(results: Results) -> pd.DataFrame:
         [design.search for _, design in rows],
     ]
     # The user's names come first, so that they keep their spelling if one of them is "id".
-    table = side_by_side(*map(pd.DataFrame, (*parts, validated, labels)))
-    return table[[*table.columns[-len(labels[0]) :], *table.columns[: -len(labels[0])]]]
-
-
-def comparison_table(decision: Decision) -> pd.DataFrame:
-    columns = {}
-    differences = {text: each for text, each in decision.differences.items() if text in decision.figures}
-    parts = {"chosen": decision.figures, "baseline": decision.baseline_figures, "difference": differences}
-    for label, figures in parts.items():
-        for title, part in ((label, "value"), (f"{label} low", "low"), (f"{label} high", "high")):
-            columns[title] = {text: getattr(score, part) for text, score in (figures or {}).items()}
-    return pd.DataFrame(columns, dtype=float).dropna(axis=1, how="all").rename_axis("objective")
-
-
-def parameter_table(decision: Decision) -> pd.DataFrame:
-    intervals = decision.intervals.parameters if decision.intervals else {}
-    columns = ["best", "low", "high", "acts_with"]
-    table = pd.DataFrame([vars(each) for each in intervals.values()], index=list(intervals), columns=columns)
-    return table.astype(dict.fromkeys(columns[:3], float)).rename_axis("parameter")
+    columns = list(side_by_side(*map(of_rows, (*parts, validated, labels))).items())
+    return dict(columns[-len(labels[0]) :] + columns[: -len(labels[0])])

@@ -1,18 +1,18 @@
 """Files that are either whole or as they were."""
 
+import csv
+import io
 import os
 import re
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from ...filters.errors import InputError
 
-if TYPE_CHECKING:
-    import pandas as pd
-
+_ROWS_AT_ONCE = 10_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -60,14 +60,18 @@ def unfinished_writes(files: Iterable[Path]) -> list[Path]:
     ]
 
 
-def _as_text(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+def _written(cell: object) -> object:
+    if isinstance(cell, str):
+        return f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell
+    return cell if cell == cell else ""
 
 
-def csv_text(table: "pd.DataFrame") -> str:
-    """At full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    texts = {name: table[name].map(_as_text) for name in table.columns if table[name].dtype.kind == "O"}
-    table = table.copy(deep=False)
-    for name, cells in texts.items():
-        table[name] = cells
-    return table.rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
+def csv_text(columns: Mapping[str, Any]) -> str:
+    """From lists or arrays, at full precision. Text that a spreadsheet would run as a formula gets an apostrophe."""
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow(map(_written, columns))
+    for first in range(0, max(map(len, columns.values())), _ROWS_AT_ONCE):
+        parts = (cells[first : first + _ROWS_AT_ONCE] for cells in columns.values())
+        lists = (part if isinstance(part, list) else part.tolist() for part in parts)
+        writer.writerows(zip(*(map(_written, each) for each in lists), strict=True))
+    return text.getvalue()

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from paretune.reports.content import (
@@ -138,9 +137,7 @@ def pendulum() -> Content:
         fronts.append(Front("mixed", {"zeta": zeta}, designs, replace(designs[0], id=None), _progress()))
     frequency = np.geomspace(0.01, 314, 200)
     shape = 1 / (1 + (frequency / 4) ** 2)
-    costs = pd.DataFrame(
-        {"zeta": [0, 0.4, 0.7, 0.9], "augmented": [2.34, 4.76, 12.8, 45.9], "white": [2.34, 4.94, 15.5, 93.2]}
-    )
+    costs = {"zeta": [0, 0.4, 0.7, 0.9], "augmented": [2.34, 4.76, 12.8, 45.9], "white": [2.34, 4.94, 15.5, 93.2]}
     return replace(
         _content("Inverted pendulum with coloured measurement noise", fronts),
         responses=[Response("steady", frequency, 107 * shape + 0.1, 136 * shape + 0.05, 350.0, "1/θ²")],
@@ -171,7 +168,7 @@ def oscillator(scenario: str = "nominal", state: str = "x1", parameter: str = "q
     settings = {parameter: 0.05, "q2": 0.1, "r1": 100, "alpha": 0.8}
     baseline = _design(None, settings, {accuracy: 0.175, "divergence_rate": 0.667}, scenarios)
     cells = [(x, y, min(1.0, (x * x + y * y) / 20)) for x in range(-4, 5) for y in range(-4, 5)]
-    basin = pd.DataFrame(cells, columns=[state, "x2", "diverged"])
+    basin = dict(zip([state, "x2", "diverged"], map(list, zip(*cells, strict=True)), strict=True))
     return replace(
         _content("Nonlinear oscillator", [Front(kind, {}, designs, baseline, _progress())]),
         log_parameters=[parameter, "q2", "r1"],
@@ -302,7 +299,7 @@ def blank() -> Content:
         choice=replace(content.choice, figures=nothing),
         traces=[replace(trace, chosen=failed, baseline=None, truth=None)],
         responses=[Response("steady", np.array([1.0, 2.0]), np.full(2, np.nan), None, None, "")],
-        analyses=[replace(basin, table=basin.table.assign(diverged=np.nan))],
+        analyses=[replace(basin, table=basin.table | {"diverged": [np.nan] * len(basin.table["diverged"])})],
     )
 
 
@@ -329,7 +326,7 @@ def tracks() -> Content:
 def hostile() -> Content:
     """Markup wherever a user's text can stand."""
     content = oscillator(HOSTILE, HOSTILE, HOSTILE, HOSTILE)
-    table = pd.DataFrame({HOSTILE: [HOSTILE, "b"], HOSTILE + "2": [1.0, 2.0]})
+    table = {HOSTILE: [HOSTILE, "b"], HOSTILE + "2": [1.0, 2.0]}
     return replace(
         content,
         title=HOSTILE,

@@ -73,7 +73,7 @@ def test_the_estimate_is_below_the_true_count_and_spares_states_that_are_not_lin
             patch.setattr(limits, "OPERATIONS", count)
             Study(tables).problem()
             patch.setattr(limits, "OPERATIONS", count // 6)
-            patch.delattr(graph, "Model")
+            patch.delattr(graph, "FullModel")
             assert "one step would take" in refusal(tables)
     names = [f"x{i}" for i in range(30)]
     apart = {"states": names, "outputs": [f"y{i}" for i in range(30)], "f": names, "h": names}
