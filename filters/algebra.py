@@ -85,7 +85,7 @@ def masked_covariance(S: SX, keep: SX) -> SX:
 
 
 def depends(expression: SX, symbols: SX) -> bool:
-    return bool(expression.nnz() and symbols.nnz() and ca.depends_on(expression, symbols))
+    return bool(not expression.is_constant() and symbols.nnz() and ca.depends_on(expression, symbols))
 
 
 def linear_part(expression: SX, symbols: SX, rows: Sequence[int]) -> tuple[SX, SX]:

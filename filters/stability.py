@@ -57,15 +57,20 @@ class StabilityConstants:
 
 
 def gramian_range(A: Array, C: Array, window: int) -> tuple[float, float]:
-    """The extreme eigenvalues of Σ Φᵀ Cᵀ C Φ over every window of a run."""
+    """The extreme eigenvalues of Σ Φᵀ Cᵀ C Φ over every window. The first axis is time."""
     starts = len(A) - window + 1
     transition = np.broadcast_to(np.eye(A.shape[-1]), A[:starts].shape)
-    gramian = np.zeros(transition.shape)
+    gramian = np.zeros(transition.shape, order="F")
     for k in range(window):
-        seen = C[k : k + starts] @ transition
-        gramian, transition = gramian + seen.mT @ seen, A[k : k + starts] @ transition
+        seen = product(C[k : k + starts], transition)
+        gramian, transition = gramian + product(seen.mT, seen), product(A[k : k + starts], transition)
     least, largest = extreme_eigenvalues(gramian)
     return float(least.min()), float(largest.max())
+
+
+def product(left: Array, right: Array) -> Array:
+    """Of stacks of small matrices. If they are in column-major order, this is far quicker than `@`."""
+    return np.asarray(np.einsum("...ij,...jk->...ik", left, right, order="F"))
 
 
 def extreme_eigenvalues(symmetric: Array) -> tuple[Array, Array]:

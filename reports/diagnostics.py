@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from scipy.special import chdtri
 
 from .thinning import Array
 
@@ -47,7 +47,19 @@ def windows(time: Array, statistic: Array, freedom: Array | int) -> Windows:
 
 def chi_square_band(freedom: Array) -> tuple[Array, Array]:
     """The central 95 % of χ² divided by its degrees of freedom."""
-    return chdtri(freedom, 0.975) / freedom, chdtri(freedom, 0.025) / freedom
+    low, high = (np.array([_chi_square_quantile(each, share) for each in freedom.tolist()]) for share in (0.025, 0.975))
+    return low / freedom, high / freedom
+
+
+@cache
+def _chi_square_quantile(freedom: float, share: float) -> float:
+    """Newton's method on the series of the incomplete gamma function, since scipy.special is slow to load."""
+    a = freedom / 2
+    x, divisors = a, a + np.arange(1, 50 + 12 * math.sqrt(a))
+    for _ in range(15):
+        slope = math.exp(a * math.log(x) - x - math.lgamma(a))  # by log x
+        x *= math.exp((share - slope / a * (1 + np.cumprod(x / divisors).sum())) / slope)
+    return 2 * x
 
 
 def autocorrelation(innovation: Array) -> tuple[Array, float] | None:

@@ -13,7 +13,12 @@ _MOST_SPECIALISED = 200_000
 
 def column(*parts: SX | float) -> SX:
     """The entries of all parts, as one dense column."""
-    return ca.densify(ca.veccat(_EMPTY, *(part if isinstance(part, SX) else SX(part) for part in parts)))
+    # This is called thousands of times, and each function of CasADi takes long to find its overload.
+    if len(parts) == 1 and isinstance(only := parts[0], SX) and only.is_column() and only.nnz():
+        joined = only[:]
+    else:
+        joined = ca.veccat(_EMPTY, *(part if isinstance(part, SX) else SX(part) for part in parts))
+    return joined if joined.is_dense() else ca.densify(joined)
 
 
 def picked(vector: SX, rows: list[int]) -> SX:

@@ -7,7 +7,7 @@ import numpy as np
 from casadi import SX
 
 from ...filters.arrays import Array
-from ...filters.stability import StabilityConstants, extreme_eigenvalues, gramian_range
+from ...filters.stability import StabilityConstants, extreme_eigenvalues, gramian_range, product
 from ..compiler.recursion import column
 from ..metrics.sample import Sample
 from ..scenarios.simulation import Simulation
@@ -64,16 +64,17 @@ def measured_stability(simulation: Simulation, values: Array) -> Stability | Non
 
     room = _MOST_VALUES // (n + m) ** 2
     trace = simulation.trace(values, probe, max(1, min(_RUNS, room // simulation.length("validation"))), room)
+    trace = {name: np.asfortranarray(table) for name, table in trace.items()}
     sound = ~trace["diverged"][-1] & np.all([np.isfinite(trace[name]).all(axis=(0, 2)) for name in shapes], axis=0)
     if not sound.any() or len(trace["e"]) < n:
         return None
     size = (len(trace["e"]), int(sound.sum()))
-    M = {name: trace[name][:, sound].reshape(*size, columns, rows).mT for name, (rows, columns) in shapes.items()}
+    M = {name: trace[name].T.compress(sound, axis=1).T.reshape(*size, *shapes[name], order="F") for name in shapes}
 
     def norms(matrices: Array) -> Array:
         if len(matrices) > 1 and (matrices == matrices[:1]).all():  # as noise covariances usually are
             return np.broadcast_to(norms(matrices[:1]), size)
-        return np.sqrt(extreme_eigenvalues(matrices.mT @ matrices)[1]) if matrices.size else np.zeros(size)
+        return np.sqrt(extreme_eigenvalues(product(matrices.mT, matrices))[1]) if matrices.size else np.zeros(size)
 
     error, P = norms(M["e"]), np.array(extreme_eigenvalues(M["P"]))
     k_A, k_B, k_C = (
@@ -82,13 +83,13 @@ def measured_stability(simulation: Simulation, values: Array) -> Stability | Non
     a, c, sigma, rho, delta = (norms(M[name]).max() for name in ("A", "C", "x", "u", "noise"))
     q, r = (extreme_eigenvalues(M[name])[0].min() for name in "QR")
     constants = StabilityConstants(a, c, P.min(), P.max(), sigma, rho, q, r, delta, k_A, k_B, k_C, error.max(), n, m)
-    gramians = [gramian_range(M["A"][:, run], M["C"][:, run], n) for run in range(size[1])]
+    gramians = gramian_range(M["A"], M["C"], n)
     first, samples = (
         float(np.sqrt(np.mean(error[0] ** 2))),
         np.unique(np.linspace(0, size[0] - 1, _PLOTTED).astype(int)),
     )
     # Squaring loses the least singular value's digits, so it only finds the matrix that has it.
-    nearest_singular = M["A"].reshape(-1, n, n)[extreme_eigenvalues(M["A"].mT @ M["A"])[0].argmin()]
+    nearest_singular = M["A"][np.unravel_index(extreme_eigenvalues(product(M["A"].mT, M["A"]))[0].argmin(), size)]
     rows = {
         "a: largest ‖A‖": a,
         "least singular value of A": np.linalg.svd(nearest_singular, compute_uv=False).min(),

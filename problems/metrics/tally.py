@@ -9,6 +9,12 @@ from casadi import SX
 from ...filters.arrays import Array
 
 
+def _outline(term: SX) -> list[int]:
+    """Equal terms have the same, so that a new one need not be compared with every other."""
+    parts = [term.dep(i) for i in range(term.n_dep())]
+    return [term.op(), *sorted(part.element_hash() for part in parts if part.is_symbolic())]
+
+
 class Tally:
     """Metrics that ask for the same sum share it."""
 
@@ -20,7 +26,7 @@ class Tally:
         self.peaks: list[bool] = []
         self.memory: list[tuple[SX, SX]] = []
         """The same for what metrics remember of earlier samples. It is never cleared."""
-        self._terms: list[SX] = []
+        self._terms: dict[tuple[object, ...], list[tuple[SX, int]]] = {}
 
     def total(self, term: SX) -> int:
         return self._slot(SX(term), peak=False)
@@ -30,13 +36,14 @@ class Tally:
 
     def _slot(self, term: SX, *, peak: bool) -> int:
         term = ca.densify(term)
-        for slot, known in enumerate(self._terms):
-            if self.peaks[slot] == peak and ca.is_equal(known, term, 3):
+        alike = self._terms.setdefault((peak, *_outline(term)), [])
+        for known, slot in alike:
+            if ca.is_equal(known, term, 3):
                 return slot
         symbol, share = SX.sym("slot"), ca.if_else(self._wanted, term, 0)
         self.slots.append((symbol, ca.fmax(symbol, share) if peak else symbol + share))
         self.peaks.append(peak)
-        self._terms.append(term)
+        alike.append((term, len(self.slots) - 1))
         return len(self.slots) - 1
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...filters.arrays import Array
 from .metric import Finish, SampledMetric
+from .student import t_975
 from .tally import Totals
 
 _Z = 1.959963984540054
@@ -58,12 +59,10 @@ def values_of_each(metric: SampledMetric, finish: Finish, totals: Totals) -> Arr
 
 def _jackknife(without_each: Array, filled: Array) -> Array:
     """The half-width, from the figures that leave out one batch each."""
-    from scipy.special import stdtrit
-
     count = filled.sum(axis=1)
     mean = np.where(filled, without_each, 0).sum(axis=1) / count
     spread = (np.where(filled, without_each - mean[:, None], 0) ** 2).sum(axis=1)
-    return np.asarray(stdtrit(count - 1, 0.975) * np.sqrt(spread * (count - 1) / count))
+    return np.asarray(np.array([t_975(each - 1) for each in count.tolist()]) * np.sqrt(spread * (count - 1) / count))
 
 
 def _wilson(rate: Array, runs: Array) -> MetricValues:

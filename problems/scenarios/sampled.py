@@ -24,6 +24,7 @@ from .existence import why_no_steady_state
 from .scenario import Data, Scenario, Scores, Timeline
 from .scoring import Scoring
 from .source import Assembly, Probe, Source
+from .tracer import Tracer
 
 _SURVEYED = 2_000
 _MOST_SMOOTHED = 50_000_000
@@ -75,6 +76,7 @@ class SampledScenario(Scenario):
         self.with_truth = list(self.truth_names)
         """Those of them that the search data has."""
         self._faults: dict[bytes, list[str]] = {}
+        self._last_tracer: dict[tuple[Probe, bool], Tracer] = {}
         self._kernels: dict[tuple[Request, ...], Kernel] = {}
 
     @abstractmethod
@@ -191,9 +193,12 @@ class SampledScenario(Scenario):
 
         It ends with the chunk that has `enough` samples.
         """
-        assembly, held = Assembly(self.graph, self.source, self.scoring), 2 * self.setup.equations.x.numel() ** 2
+        held = 2 * self.setup.equations.x.numel() ** 2
         smooth = smooth and self.graph.can_smooth and held * self.length("validation") <= _MOST_SMOOTHED
-        tracer = assembly.smoothing_tracer(probe) if smooth else assembly.tracer(probe)
+        if (probe, smooth) not in self._last_tracer:
+            assembly = Assembly(self.graph, self.source, self.scoring)
+            self._last_tracer = {(probe, smooth): (assembly.smoothing_tracer if smooth else assembly.tracer)(probe)}
+        tracer = self._last_tracer[probe, smooth]
         return tracer.signals(tracer.table(self.graph.designs(values[None]), self.traced_data(runs, recording), enough))
 
     def numerical_faults(self, values: Array) -> list[str]:

@@ -57,7 +57,9 @@ class Simulation(SampledScenario):
         """The world has neither the filter's memory nor its measurements."""
         context = self.world.context
         values = column(*context.of_state_at_sample.scope.values_of([name]))
-        return context.of_design_alone(replaced(values, column(context.x, context.u, context.t), 1))
+        return name in context.model.states or context.of_design_alone(
+            replaced(values, column(context.x, context.u, context.t), 1)
+        )
 
     def true_definition(self, name: str) -> tuple[SX, SX]:
         """From the world's own constants and the true state."""

@@ -8,7 +8,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -33,7 +33,9 @@ def _modulo(a: SX, b: SX) -> SX:
 
 
 _OPERATORS: dict[type, Callable[..., SX]] = {
-    **{ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv},
+    # `binary` has one overload, and is therefore several times as quick as + and *.
+    **{ast.Add: partial(SX.binary, ca.OP_ADD), ast.Sub: partial(SX.binary, ca.OP_SUB)},
+    **{ast.Mult: partial(SX.binary, ca.OP_MUL), ast.Div: partial(SX.binary, ca.OP_DIV)},
     **{ast.Pow: operator.pow, ast.Mod: _modulo, ast.FloorDiv: lambda a, b: ca.floor(a / b)},
     **{ast.USub: lambda a: -a, ast.UAdd: lambda a: a, ast.Not: ca.logic_not},
     **{ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge},
@@ -198,6 +200,7 @@ def _escaped(match: re.Match[str]) -> str:
     return _ESCAPE + word if keyword.iskeyword(word) and word not in {*_GRAMMAR, "True", "False"} else word
 
 
+@lru_cache(maxsize=4096)  # definitions are read again for each set of names
 def _parsed(text: str) -> ast.expr:
     if len(text) > limits.EXPRESSION_LENGTH:
         raise ExpressionError(

@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from studies import STEADY, cart, cart_log, recorded, refusal, simulation
 
 from paretune import Study
 from paretune.design.analyses.plan_view import position_states
 from paretune.reports.comparison import compare
+from paretune.reports.diagnostics import chi_square_band
 
 SEARCH = {"population": 8, "generations": 2}
 
@@ -148,3 +150,9 @@ def test_numbers_say_which_data_they_come_from(scenarios, objective, front, choi
     run = Study(cart(scenarios=scenarios, search={"objectives": [objective], **SEARCH})).run(quiet=True)
     assert run.figures()["front"].layout.xaxis.title.text == f"{objective} ({front})"
     assert compare(run._result.content).objectives[0].data == choice
+
+
+def test_the_chi_square_band_is_scipys():
+    freedom = np.r_[1:300, 1e3, 1e5, 1e7]
+    expected = stats.chi2.ppf([[0.025], [0.975]], freedom) / freedom
+    np.testing.assert_allclose(chi_square_band(freedom), expected, rtol=1e-8)
