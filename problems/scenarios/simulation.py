@@ -56,10 +56,10 @@ class Simulation(SampledScenario):
     def has_truth(self, name: str) -> bool:
         """The world has neither the filter's memory nor its measurements."""
         context = self.world.context
+        if name in context.model.states:
+            return True
         values = column(*context.of_state_at_sample.scope.values_of([name]))
-        return name in context.model.states or context.of_design_alone(
-            replaced(values, column(context.x, context.u, context.t), 1)
-        )
+        return context.of_design_alone(replaced(values, column(context.x, context.u, context.t), 1))
 
     def true_definition(self, name: str) -> tuple[SX, SX]:
         """From the world's own constants and the true state."""
