@@ -64,32 +64,46 @@ class PartRunner:
         code, size = self.code, shape.rows * shape.columns
 
         def start(i: int) -> str:
-            return code.load(self._value(entry, 3 + i))
+            return code.load(self._value(entry, 3 + size + i))
 
-        starts = [code.splat(-0.0) if shape.subtracts else start(i) for i in range(size)]
-        for i, total in enumerate(self._sums(shape, entry, starts, label)):
+        # Adding to −0 changes no number.
+        sums = [start(i) if shape.starts and not shape.subtracts else code.splat(-0.0) for i in range(size)]
+        rows, columns = (self._after("%table", self._read(entry, i)) for i in (1, 2))
+        sums = self._with_terms(shape, sums, rows, columns, shape.leading)
+        if shape.per_turn:
+            panels = [
+                self._after(rows, shape.leading * shape.rows),
+                self._after(columns, shape.leading * shape.columns),
+            ]
+            sums = self._with_turns(shape, sums, panels, self._read(entry, 0), label)
+        for i, total in enumerate(sums):
             result = code.operation("sub", [Value(start(i)), Value(total)]).name if shape.subtracts else total
-            code.store(result, self._value(entry, 3 + size + i))
+            code.store(result, self._value(entry, 3 + i))
 
-    def _sums(self, shape: Tiled, entry: str, starts: list[str], label: str) -> list[str]:
+    def _with_turns(self, shape: Tiled, starts: list[str], panels: list[str], turns: str, label: str) -> list[str]:
         code, totals = self.code, [f"%{label}.sum{i}" for i in range(len(starts))]
-        terms, panels = self._read(entry, 0), [self._after("%table", self._read(entry, i)) for i in (1, 2)]
-        with code.count(label, terms) as term:
+        with code.count(label, turns) as turn:
             sums = [
                 code.assign(f"phi {code.vector} [{start}, %{label}.before], [{total}, %{label}.next]")
                 for start, total in zip(starts, totals, strict=True)
             ]
             rows, columns = (
-                code.assign(f"getelementptr [{count} x i32], ptr {panel}, i64 {term}")
+                code.assign(f"getelementptr [{count * shape.per_turn} x i32], ptr {panel}, i64 {turn}")
                 for count, panel in zip((shape.rows, shape.columns), panels, strict=True)
             )
-            right = [code.load(self._value(columns, j)) for j in range(shape.columns)]
-            for i in range(shape.rows):
-                left = code.load(self._value(rows, i))
-                for position, factor in enumerate(right, i * shape.columns):
-                    product = code.operation("mul", [Value(left), Value(factor)]).name
-                    code.lines.append(f"{totals[position]} = fadd contract {code.vector} {sums[position]}, {product}")
+            for total, value in zip(totals, self._with_terms(shape, sums, rows, columns, shape.per_turn), strict=True):
+                code.lines.append(f"{total} = bitcast {code.vector} {value} to {code.vector}")
         return totals
+
+    def _with_terms(self, shape: Tiled, sums: list[str], rows: str, columns: str, terms: int) -> list[str]:
+        code, sums = self.code, list(sums)
+        for term in range(terms):
+            right = [code.load(self._value(columns, term * shape.columns + j)) for j in range(shape.columns)]
+            for i in range(shape.rows):
+                left = code.load(self._value(rows, term * shape.rows + i))
+                for position, factor in enumerate(right, i * shape.columns):
+                    sums[position] = code.operation("dot", [*map(Value, (sums[position], left, factor))]).name
+        return sums
 
 
 def _entry_size(loop: Loop) -> int:
@@ -99,4 +113,4 @@ def _entry_size(loop: Loop) -> int:
         case Copy():
             return 2
         case Tiled():
-            return 3 + 2 * loop.rows * loop.columns
+            return 3 + (1 + loop.starts) * loop.rows * loop.columns

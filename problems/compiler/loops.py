@@ -20,6 +20,7 @@ from .tiles import Tile, tiles_of
 
 _SHORTEST_TILED, _LONGEST_UNROLLED = 3, 6
 """Terms of a dot product."""
+_PER_TURN = 3
 
 
 class Elementwise(NamedTuple):
@@ -37,10 +38,17 @@ class Copy(NamedTuple):
 
 
 class Tiled(NamedTuple):
-    """Entries: the terms in a sum, where the tables of the rows and of the columns are, the starts, the results."""
+    """Entries: the turns of the loop, where the tables of the rows and the columns are, the results, any starts.
+
+    Counting a turn costs a seventh of a term, so a turn takes several, and the `leading` ones come before the loop.
+    """
 
     rows: int
     columns: int
+    leading: int
+    per_turn: int
+    """0 if there is no loop."""
+    starts: bool
     subtracts: bool
 
 
@@ -125,19 +133,21 @@ class Loops:
             tiles, nodes = tiles_of(dots)
             if terms > _LONGEST_UNROLLED:
                 tiles, nodes = tiles + [Tile(dots[node][:1], dots[node][1:], [node]) for node in nodes], []
-            for shape in sorted({(len(tile.rows), len(tile.columns)) for tile in tiles}):
-                entries = [self._tile(tile) for tile in tiles if (len(tile.rows), len(tile.columns)) == shape]
-                batches += self._batch(Tiled(*shape, subtracts=group.operation == "sub_dot"), entries)
+            for rows, columns in sorted({(len(tile.rows), len(tile.columns)) for tile in tiles}):
+                leading, per_turn = (terms, 0) if terms <= _LONGEST_UNROLLED else (terms % _PER_TURN, _PER_TURN)
+                loop = Tiled(rows, columns, leading, per_turn, bool(group.arity % 2), group.operation == "sub_dot")
+                alike = [tile for tile in tiles if (len(tile.rows), len(tile.columns)) == (rows, columns)]
+                batches += self._batch(loop, [self._tile(tile, loop) for tile in alike])
         entries = [[self._offsets[each] for each in (node, *self._tape.nodes[node].arguments)] for node in nodes]
         return batches + self._batch(Elementwise(group.operation, group.arity), entries)
 
-    def _tile(self, tile: Tile) -> list[int]:
-        starts, results = [], []
-        for node in tile.nodes:
-            arguments = () if node is None else self._tape.nodes[node].arguments
-            starts.append(self._offsets[arguments[0]] if len(arguments) % 2 else self._minus_zero * self._bytes)
-            results.append(self._unused * self._bytes if node is None else self._offsets[node])
-        return [len(tile.rows[0]), self._panel(tile.rows), self._panel(tile.columns), *starts, *results]
+    def _tile(self, tile: Tile, loop: Tiled) -> list[int]:
+        results = [self._unused * self._bytes if node is None else self._offsets[node] for node in tile.nodes]
+        starts = [
+            self._minus_zero * self._bytes if node is None else self._offsets[self._tape.nodes[node].arguments[0]]
+            for node in tile.nodes * loop.starts
+        ]
+        return [len(tile.rows[0]) // _PER_TURN, self._panel(tile.rows), self._panel(tile.columns), *results, *starts]
 
     def _panel(self, vectors: tuple[Vector, ...]) -> int:
         """The position of a table with the first entry of each vector, then the second, and so on."""
