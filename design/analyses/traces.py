@@ -48,9 +48,9 @@ def _all_that_is_drawn(sample: Sample) -> dict[str, SX]:
     }
 
 
-def _signals(scenario: Scenario, values: Array, recording: int | None) -> dict[str, Array]:
+def _signals(scenario: Scenario, values: Array, recording: int | None, *, smooth: bool) -> dict[str, Array]:
     """Of the first run. What the filter gives is NaN once it has diverged."""
-    traced = scenario.trace(values, _all_that_is_drawn, recording=recording, smooth=True)
+    traced = scenario.trace(values, _all_that_is_drawn, recording=recording, smooth=smooth)
     signals = {name: table[:, 0] for name, table in traced.items()}
     for name in signals.keys() - {"t", "measurement", "withheld", "truth", "diverged"}:
         signals[name][signals["diverged"]] = np.nan
@@ -123,7 +123,9 @@ def traces(
     for name, scenario in tuning.scenarios.items():
         index, recording = worst.get(name, (None, ""))
         if (index is not None or len(found) < _MOST_SCENARIOS) and (timeline := scenario.timeline(index)):
-            signals = [_signals(scenario, each, index) for each in designs if each is not None]
+            signals = [
+                _signals(scenario, each, index, smooth=each is designs[0]) for each in designs if each is not None
+            ]
             found.append(replace(_trace(name, timeline, model, plan_view, signals), recording=recording))
     return found
 

@@ -18,10 +18,16 @@ _WINDOW = 3
 
 class Descent(LocalMethod):
     def __init__(
-        self, start: Array, cost: float, extent: Array, tolerance: float, hessian: Array | None = None
+        self,
+        start: Array,
+        cost: float,
+        extent: Array,
+        tolerance: float,
+        hessian: Array | None = None,
+        window: int = _WINDOW,
     ) -> None:
         """Without a `hessian` it measures the curvature of each variable, and does so again whenever it stalls."""
-        self.hessian, self._tolerance = hessian, tolerance
+        self.hessian, self._tolerance, self._window = hessian, tolerance, window
         super().__init__(start, cost, extent)
 
     def _steps(self) -> Steps:
@@ -37,7 +43,7 @@ class Descent(LocalMethod):
             yield from self._iterations(slopes, np.diag(curvatures))
 
     def _iterations(self, slopes: Array, hessian: Array) -> Steps:
-        costs = deque([self.cost], maxlen=_WINDOW + 1)
+        costs = deque([self.cost], maxlen=self._window + 1)
         for count in range(1, 10**6):
             start, direction = self.point, self._direction(slopes, hessian)
             if not direction.any():
@@ -45,7 +51,7 @@ class Descent(LocalMethod):
             yield Trial(np.clip(start + _LENGTHS[:, None] * direction, 0, self._extent))
             gain = costs[-1] - self.cost
             costs.append(self.cost)
-            if gain <= 1e-3 * self._tolerance or (len(costs) > _WINDOW and costs[0] - self.cost < self._tolerance):
+            if gain <= 1e-3 * self._tolerance or (len(costs) > self._window and costs[0] - self.cost < self._tolerance):
                 return
             earlier, slopes = slopes, (yield from self._slopes())
             hessian = _updated(hessian, self.point - start, slopes - earlier)

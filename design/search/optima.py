@@ -102,7 +102,8 @@ def _minimise(state: SearchState, target: Target, *, from_afar: bool, scan: bool
             descent = _descended(state, target)
         if not rough and state.archive.F.shape[1] == 1:
             with state.share(0.5):
-                state.advance(target, [Descent(*state.best(target), extent, PRECISE / 50)])
+                # On a flat ridge, BFGS gains little until it has had an iteration for each variable.
+                state.advance(target, [Descent(*state.best(target), extent, PRECISE / 50, window=len(extent) + 2)])
     if state.tuning.limits and not target.stepwise:
         with state.share(0.5):
             _along_constraints(state, target)

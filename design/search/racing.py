@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...filters.arrays import Array
 from .descent import Descent
 from .local import INFEASIBLE
 from .state import SearchState
@@ -16,31 +17,48 @@ _SAME_PLACE = 0.1
 
 
 def race(state: SearchState, target: Target) -> None:
-    """In rounds. Even if a whole round ends in the known valley, a narrower and deeper one may exist."""
-    size = len(state.box.extent)
+    """In rounds. Even if a whole round ends in the known valley, a narrower and deeper one may exist.
+
+    If the tuning has a preview, the rounds run on that, and only what beats the known valley there goes on in full.
+    """
+    size, heats = len(state.box.extent), target._replace(fidelity="preview") if state.tuning.preview() else target
     # Few variables leave room for few valleys. With many, a start costs much and seldom finds another.
-    starts = min(size**2 + 1, max(_FEWEST_STARTS, _EFFORT // size**3))
+    starts, known = min(size**2 + 1, max(_FEWEST_STARTS, _EFFORT // size**3)), None
     while (count := min(starts, _AT_ONCE, state.left // (3 * _CALLS_A_HEAT * (size + 8)))) > 1:
         starts -= count
-        _run(state, target, _runners(state, target, count))
+        extent = state.box.extent
+        runners = _runners(state, heats, extent * state.random.random((_DRAWS_A_START * count, size)), count)
+        if heats is not target:
+            known = known or _bottom(state, heats, state.best(target)[0])
+            _run(state, heats, runners, *known)
+            winners = [each for each in runners if each.cost < known[1] - COARSE]
+            runners = _runners(state, target, np.array([each.point for each in winners]), count) if winners else []
+            known = min([known, *((each.point, each.cost) for each in winners)], key=lambda each: each[1])
+        _run(state, target, runners, *state.best(target))
 
 
-def _runners(state: SearchState, target: Target, count: int) -> list[Descent]:
-    """From the best of some random designs."""
-    extent = state.box.extent
-    points = extent * state.random.random((_DRAWS_A_START * count, len(extent)))
-    costs = target.costs(*state.score(state.box.variables(points)))
+def _runners(state: SearchState, target: Target, points: Array, count: int) -> list[Descent]:
+    """From the best of the points."""
+    costs = target.costs(*state.score(state.box.variables(points), target.fidelity))
     rows = np.argsort(costs, kind="stable")[:count]
-    return [Descent(points[row], costs[row], extent, COARSE / 5) for row in rows if costs[row] < INFEASIBLE]
+    return [Descent(points[row], costs[row], state.box.extent, COARSE / 5) for row in rows if costs[row] < INFEASIBLE]
 
 
-def _run(state: SearchState, target: Target, runners: list[Descent]) -> None:
-    """After each heat, those drop out that have reached the known optimum or will not catch up with it."""
-    place, known = state.best(target)
+def _bottom(state: SearchState, target: Target, point: Array) -> tuple[Array, float]:
+    """Of the valley that the point is in."""
+    if not (descents := _runners(state, target, point[None], 1)):
+        return point, INFEASIBLE
+    state.advance(target, descents)
+    return descents[0].point, descents[0].cost
+
+
+def _run(state: SearchState, target: Target, runners: list[Descent], place: Array, known: float) -> None:
+    """After each heat, those drop out that have reached the known optimum or will not catch up with the best."""
+    best = known
     while runners and state.left:
         before = [runner.cost for runner in runners]
         state.advance(target, runners, calls=_CALLS_A_HEAT)
-        best = state.best(target)[1]
+        best = min(best, *(runner.cost for runner in runners))
         runners = [
             runner
             for runner, earlier in zip(runners, before, strict=True)

@@ -85,6 +85,10 @@ class SearchState:
 
     def advance(self, target: Target, methods: Sequence[LocalMethod], calls: int = 10**9) -> None:
         """All methods together, until they have stopped, or the calls or the budget are used up."""
+        if target.fidelity == "preview":
+            while calls and self.step([(target, method) for method in methods]):
+                calls -= 1
+            return
         if target is not self._target:
             self._target, self._progress = target, [(self.spent, min(each.cost for each in methods))]
         for _ in range(calls):

@@ -1,6 +1,8 @@
 """A filter over recordings. It starts anew in each, and one kernel serves them all."""
 
+import copy
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -23,7 +25,9 @@ from .scenario import Data, RecordingValues
 from .scoring import Scoring
 from .split import DataSplit, with_values
 
-_WORTH_SETTLING = 4_000
+_WORTH_SETTLING, _LONG_ENOUGH_TO_SETTLE, _STATES_WORTH_SETTLING = 4_000, 1_000, 6
+"""Samples in a recording. It takes further kernels, which fewer samples repay only if the covariance is large."""
+_LEAST_PREVIEW = 16
 _DESCRIBED = 3
 _TITLES: dict[Data, str] = {"search": "Search", "validation": "Validation", "final": "Test"}
 
@@ -47,7 +51,7 @@ class LogScenario(SampledScenario):
         workers: int,
     ) -> None:
         super().__init__(spec.name, setup, scoring, metrics, workers)
-        split = DataSplit(spec, key, recordings)
+        self._split = split = DataSplit(spec, key, recordings)
         self.recordings, self.spans, self._inputs = recordings, split.spans, KernelInputs(recordings, self.graph)
         self.warnings |= dict.fromkeys([*recording_warnings(recordings, setup, spec.name), *split.warnings])
         self.source, search = self._inputs.source, self.spans["search"]
@@ -68,6 +72,18 @@ class LogScenario(SampledScenario):
 
     def data_behind(self, data: Data) -> Data:
         return data if data in self._passes else "search"
+
+    def preview(self) -> "LogScenario | None":
+        """Every fourth recording. A few recordings differ too much for some to stand for all."""
+        if len(self.spans["search"]) < 4 * _LEAST_PREVIEW:
+            return None
+        other = copy.copy(self)
+        other.spans, other._passes = self.spans | {"search": self.spans["search"][::4]}, {"search": self._previewed}
+        return other
+
+    @cached_property
+    def _previewed(self) -> Pass:
+        return Pass(self.spans["search"][::4], self._split, self._inputs, self.workers)
 
     def _check_outages(self, key: str) -> None:
         clocks = ((self.recordings[index].nanoseconds, last) for index, _, last in self.spans["search"])
@@ -109,7 +125,8 @@ class LogScenario(SampledScenario):
 
     def compiled(self, recursion: Recursion) -> Program:
         search = self.spans["search"]
-        long = not self._inputs.side_by_side and sum(span.last for span in search) >= _WORTH_SETTLING * len(search)
+        enough = _LONG_ENOUGH_TO_SETTLE if self.setup.equations.x.numel() >= _STATES_WORTH_SETTLING else _WORTH_SETTLING
+        long = not self._inputs.side_by_side and sum(span.last for span in search) >= enough * len(search)
         return (settling_program if long else program_for)(recursion)
 
     def length(self, data: Data) -> int:
