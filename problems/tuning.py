@@ -180,11 +180,14 @@ class Tuning:
         for goal in goals.values():
             for name in goal.scenarios:
                 requests[name].append(goal.objective.request)
-        scores = {
-            name: self.scenarios[name].score(values, list(dict.fromkeys(wanted)), data, intervals=further is not None)
+        begun = {
+            name: self.scenarios[name].begin_scoring(
+                values, list(dict.fromkeys(wanted)), data, intervals=further is not None
+            )
             for name, wanted in requests.items()
             if wanted and (only is None or name in only)
         }
+        scores = {name: finish() for name, finish in begun.items()}
         broken: dict[str, Array] = {}
         for condition, matrices in self._conditions:
             text = f"{condition.key}: {condition.rule.complaint}"

@@ -1,7 +1,7 @@
 """A filter over recordings. It starts anew in each, and one kernel serves them all."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -132,7 +132,7 @@ class LogScenario(SampledScenario):
     def length(self, data: Data) -> int:
         return self._lengths[data]
 
-    def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> Pooled:
+    def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> Callable[[], Pooled]:
         return self._passes.get(data, self._passes["search"]).pooled(kernel, designs, intervals=intervals)
 
     def where_diverged(self, kernel: Kernel, design: Array, data: Data) -> str:

@@ -1,8 +1,9 @@
 """A kernel's pass over the search, the validation or the test data of a log scenario. Designs fill the lanes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice, pairwise, product
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -23,6 +24,7 @@ _GATHERED = 512
 """Recordings whose totals are held at one time."""
 # Below this many steps, handing work to a thread costs more than it saves.
 _WORTH_THREADS = 100_000
+_Part: TypeAlias = tuple[list[int], Totals, Array]
 
 
 class _Group(NamedTuple):
@@ -44,38 +46,30 @@ class Pass:
         sizes = [len(unit) for unit in split.units(spans, _ENOUGH_FILES)]
         self._batches = np.repeat(np.arange(len(sizes)) * min(len(sizes), _MOST_BATCHES) // len(sizes), sizes)
 
-    def pooled(self, kernel: Kernel, designs: Array, *, intervals: bool) -> Pooled:
+    def pooled(self, kernel: Kernel, designs: Array, *, intervals: bool) -> Callable[[], Pooled]:
         if len(self._spans) == 1:
             return self._in_parts(kernel, designs, intervals=intervals)
         batches = self._batches if intervals else np.zeros_like(self._batches)
-        pooled = None
-        for members, totals, failed_at in self.each(kernel, designs):
-            values = np.where(failed_at > 0, np.inf, kernel.values_of_each(totals))
-            values[kernel.rates] = failed_at > 0
-            more = Pooled(
-                totals.regrouped(batches[members], batches[-1] + 1),
-                failed_at.max(axis=1),
-                np.fmax.reduce(values, axis=2),
-            )
-            pooled = more if pooled is None else pooled.joined(more)
-        assert pooled is not None
-        return pooled
+        return partial(_in_batches, kernel, self.each(kernel, designs), batches)
 
-    def each(self, kernel: Kernel, designs: Array) -> Iterator[tuple[list[int], Totals, Array]]:
+    def each(self, kernel: Kernel, designs: Array) -> Iterator[_Part]:
         """Some positions of spans at a time, with a batch for each, and the sample at which it diverged or 0."""
-        groups, slots, workers = self._groups, len(kernel.peaks), self._threads(designs)
+        groups, workers = self._groups, self._threads(designs)
         # Recordings are spread over the threads, and the designs too where recordings are few.
         parts = slices(len(designs), min(workers, -(-4 * workers // len(groups))))
         finished = in_order(
             lambda task: self._through(kernel, designs[task[1]], task[0]), product(groups, parts), workers
         )
+        return self._gathered(kernel, finished, len(parts))
+
+    def _gathered(self, kernel: Kernel, finished: Iterator[Array], parts: int) -> Iterator[_Part]:
         members, tables = list[int](), []
-        for group in groups:
+        for group in self._groups:
             members += group.members
-            tables.append(np.concatenate(list(islice(finished, len(parts))), axis=1))
-            if len(members) >= _GATHERED or group is groups[-1]:
+            tables.append(np.concatenate(list(islice(finished, parts)), axis=1))
+            if len(members) >= _GATHERED or group is self._groups[-1]:
                 results = np.concatenate(tables, axis=2)
-                failed_at = results[slots]
+                failed_at = results[len(kernel.peaks)]
                 yield members, _totals(kernel, results, np.ones(failed_at.shape), failed_at), failed_at
                 members, tables = [], []
 
@@ -93,7 +87,7 @@ class Pass:
             done = end
         return np.concatenate(columns[::-1], axis=2)
 
-    def _in_parts(self, kernel: Kernel, designs: Array, *, intervals: bool) -> Pooled:
+    def _in_parts(self, kernel: Kernel, designs: Array, *, intervals: bool) -> Callable[[], Pooled]:
         (span,), ((_, _, shared, per_run),) = self._spans, self._groups
         edges, shares, slots = [span.first, span.last], np.ones(1), len(kernel.peaks)
         if intervals:
@@ -110,12 +104,32 @@ class Pass:
             return np.concatenate(results[1:], axis=2)
 
         workers = self._threads(designs)
-        results = np.concatenate(list(in_order(through, slices(len(designs), workers), workers)), axis=1)
-        failed_at = results[slots, :, -1]
-        return Pooled(_totals(kernel, results, np.tile(shares, (len(designs), 1)), failed_at[:, None]), failed_at)
+        finished = in_order(through, slices(len(designs), workers), workers)
+
+        def pooled() -> Pooled:
+            results = np.concatenate(list(finished), axis=1)
+            failed_at = results[slots, :, -1]
+            return Pooled(_totals(kernel, results, np.tile(shares, (len(designs), 1)), failed_at[:, None]), failed_at)
+
+        return pooled
 
     def _threads(self, designs: Array) -> int:
         return self._workers if self._steps * len(designs) >= _WORTH_THREADS else 1
+
+
+def _in_batches(kernel: Kernel, parts: Iterator[_Part], batches: Array) -> Pooled:
+    pooled = None
+    for members, totals, failed_at in parts:
+        values = np.where(failed_at > 0, np.inf, kernel.values_of_each(totals))
+        values[kernel.rates] = failed_at > 0
+        more = Pooled(
+            totals.regrouped(batches[members], batches[-1] + 1),
+            failed_at.max(axis=1),
+            np.fmax.reduce(values, axis=2),
+        )
+        pooled = more if pooled is None else pooled.joined(more)
+    assert pooled is not None
+    return pooled
 
 
 def _totals(kernel: Kernel, results: Array, counted: Array, failed_at: Array) -> Totals:

@@ -2,8 +2,9 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -84,7 +85,8 @@ class SampledScenario(Scenario):
         """The samples that the longest run takes in."""
 
     @abstractmethod
-    def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> Pooled: ...
+    def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> Callable[[], Pooled]:
+        """Starts the work, and returns what waits for it."""
 
     @abstractmethod
     def traced_data(self, runs: int, recording: int | None) -> Iterable[tuple[Array, Array]]:
@@ -153,10 +155,27 @@ class SampledScenario(Scenario):
         requests += [Request("nees"), Request("divergence_rate"), *[Request("mean_nll")] * self.is_recorded]
         return [request for request in requests if not self.refusal(request)]
 
-    @np.errstate(all="ignore")
     def score(self, values: Array, requests: Sequence[Request], data: Data, *, intervals: bool) -> Scores:
+        return self.begin_scoring(values, requests, data, intervals=intervals)()
+
+    def begin_scoring(
+        self, values: Array, requests: Sequence[Request], data: Data, *, intervals: bool
+    ) -> Callable[[], Scores]:
         kernel, designs = self._kernel(tuple(requests)), self.graph.designs(values)
-        totals, failed_at, largest = self.run(kernel, designs, data, intervals=intervals)
+        running = self.run(kernel, designs, data, intervals=intervals)
+        return partial(self._scores, running, values, designs, tuple(requests), data, intervals)
+
+    @np.errstate(all="ignore")
+    def _scores(
+        self,
+        running: Callable[[], Pooled],
+        values: Array,
+        designs: Array,
+        requests: tuple[Request, ...],
+        data: Data,
+        intervals: bool,
+    ) -> Scores:
+        kernel, (totals, failed_at, largest) = self._kernel(requests), running()
         pooled = {
             request: metric_values(metric, finish, totals, intervals=intervals)
             for request, metric, finish in zip(requests, kernel.metrics, kernel.finishes, strict=True)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TypeAlias
 
 from ...filters.arrays import Array
@@ -137,6 +138,12 @@ class Scenario(ABC):
     @abstractmethod
     def usual_requests(self) -> list[Request]:
         """What is worth showing of a design, whatever the objectives."""
+
+    def begin_scoring(
+        self, values: Array, requests: Sequence[Request], data: Data, *, intervals: bool
+    ) -> Callable[[], Scores]:
+        """`score`, of which threads may do a part until the result is asked for. So scenarios can share the cores."""
+        return partial(self.score, values, requests, data, intervals=intervals)
 
     @abstractmethod
     def score(self, values: Array, requests: Sequence[Request], data: Data, *, intervals: bool) -> Scores:

@@ -1,7 +1,8 @@
 """Monte Carlo runs of the filter against a simulated world."""
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from itertools import islice, product
 
 import numpy as np
@@ -78,8 +79,10 @@ class Simulation(SampledScenario):
         for chunk in islice(self.runs.chunks("validation", 0), _TRACED_CHUNKS):
             yield chunk.shared, chunk.per_run[:, :runs]
 
-    def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> Pooled:
-        groups = self._by_group(kernel, designs, data)
+    def run(self, kernel: Kernel, designs: Array, data: Data, *, intervals: bool) -> Callable[[], Pooled]:
+        return partial(self._pooled, self._by_group(kernel, designs, data), data)
+
+    def _pooled(self, groups: Iterator[tuple[Totals, Array]], data: Data) -> Pooled:
         totals, latest = next(groups)
         for more, failed_at in groups:
             totals, latest = totals + more, np.maximum(latest, failed_at)
@@ -107,14 +110,17 @@ class Simulation(SampledScenario):
             product(range(groups), parts),
             self.workers,
         )
-        for _ in range(groups):
+
+        def next_group() -> tuple[Totals, Array]:
             results = np.concatenate(list(islice(finished, len(parts))), axis=1)
             if absent := width - results.shape[-1]:
                 results = np.pad(results, ((0, 0), (0, 0), (0, absent)))
             failed_at, counted = results[slots:]
             survived = counted * (failed_at == 0)
             sums = np.where(survived, results[:slots], 0)
-            yield Totals(sums, kernel.peaks, survived, counted), failed_at.max(axis=1)
+            return Totals(sums, kernel.peaks, survived, counted), failed_at.max(axis=1)
+
+        return (next_group() for _ in range(groups))
 
     def _group(self, kernel: Kernel, designs: Array, data: Data, group: int) -> Array:
         """(the slots, the sample of divergence, whether the run counts; designs; runs)"""

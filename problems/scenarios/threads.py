@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
+from itertools import islice
 from typing import TypeVar
 
 from ..compiler.native import LANES
@@ -24,17 +25,17 @@ def _pool(workers: int, process: int) -> ThreadPoolExecutor:
 
 
 def in_order(work: Callable[[Task], Result], tasks: Iterable[Task], workers: int) -> Iterator[Result]:
-    """Only a few tasks are ever ahead of the reader, which bounds memory and lets Ctrl-C through."""
+    """The first tasks start at once. Few are ever ahead of the reader, which bounds memory and lets Ctrl-C in."""
     if workers == 1:
-        yield from map(work, tasks)
-        return
-    pending: deque[Future[Result]] = deque()
+        return map(work, tasks)
+    submitted = (_pool(workers, os.getpid()).submit(work, task) for task in tasks)
+    return _results(deque(islice(submitted, 4 * workers)), submitted)
+
+
+def _results(pending: deque[Future[Result]], further: Iterator[Future[Result]]) -> Iterator[Result]:
     try:
-        for task in tasks:
-            pending.append(_pool(workers, os.getpid()).submit(work, task))
-            if len(pending) > 4 * workers:
-                yield pending.popleft().result()
         while pending:
+            pending.extend(islice(further, 1))
             yield pending.popleft().result()
     finally:
         for future in pending:
