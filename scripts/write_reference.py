@@ -11,6 +11,7 @@ from paretune.design.studies.json_schema import json_schema
 from paretune.design.studies.schema import StudySpec
 from paretune.design.studies.validation import tables_in
 from paretune.filters.registry import KINDS
+from paretune.problems.spec.table import descriptions
 from paretune.problems.spec.values import TunedCovariance
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
@@ -33,7 +34,7 @@ def sections(table: type[BaseModel], path: str, seen: set[type[BaseModel]]) -> I
     seen.add(table)
     yield f"\n## {f'`{path}`' if path else 'The top level'}\n\n{table.__doc__}\n{HEADER}"
     for key, field in table.model_fields.items():
-        yield f"| `{key}` | {default_of(field)} | {field.description} |"
+        yield f"| `{key}` | {default_of(field)} | {descriptions(table)[key]} |"
     if path == "filter":
         for kind in KINDS.values():
             for key, each in kind.keys.items():

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ...filters.errors import ErrorCollector, InputError, suggestion
+from ...problems.spec.table import descriptions
 from ...problems.spec.values import TunedCovariance
 from .schema import FORMAT, StudySpec
 
@@ -126,8 +127,7 @@ def _message(path: Path, fault: ErrorDetails, root: type[BaseModel]) -> str:
     if kind == "extra_forbidden":
         text = f"unknown key. {suggestion(str(path[-1]), _table_at(path[:-1], root).model_fields)}"
     elif kind == "missing":
-        field = _table_at(path[:-1], root).model_fields.get(str(path[-1]))
-        text = f"missing. Add it. {field.description if field and field.description else ''}".strip()
+        text = f"missing. Add it. {descriptions(_table_at(path[:-1], root)).get(str(path[-1]), '')}".strip()
     elif kind == "value_error":
         text = f"{context['error']}."
     elif kind == "literal_error":

@@ -86,7 +86,7 @@ def measured_stability(simulation: Simulation, values: Array) -> Stability | Non
     gramians = gramian_range(M["A"], M["C"], n)
     first, samples = (
         float(np.sqrt(np.mean(error[0] ** 2))),
-        np.unique(np.linspace(0, size[0] - 1, _PLOTTED).astype(int)),
+        np.linspace(0, size[0] - 1, min(size[0], _PLOTTED)).astype(int),
     )
     # Squaring loses the least singular value's digits, so it only finds the matrix that has it.
     nearest_singular = M["A"][np.unravel_index(extreme_eigenvalues(product(M["A"].mT, M["A"]))[0].argmin(), size)]

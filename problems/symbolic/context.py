@@ -166,6 +166,8 @@ class Context:
 
     def at_start(self, expression: SX) -> SX:
         """At t = 0 and the typical dt."""
+        if expression.is_constant():
+            return expression
         clock = column(self.t, self.dt_last, self.dt_next)
         return replaced(self.pieces.uncut(expression), clock, column(0, self.dt, self.dt))
 

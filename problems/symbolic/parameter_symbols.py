@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from casadi import SX
+import numpy as np
+from casadi import DM, SX
 
 from ...filters.arrays import Array
 from ...filters.errors import InputError
@@ -40,4 +41,6 @@ class ParameterSymbols:
 
     def across_ranges(self, expression: SX) -> Array:
         """Its value at designs across the ranges, the typical design first."""
+        if expression.is_constant():
+            return np.asarray(DM(expression).full()[None])
         return numerical(expression, self.vector)(self.space.spread())
