@@ -18,6 +18,8 @@ def main() -> None:
     # Libraries make many lasting objects as they load. Searching those for garbage, then and at exit, is wasted time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    # The matrices are small. BLAS threads would only spin, on the cores that the kernels need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         from .commands import app
 
