@@ -13,7 +13,7 @@ from pathlib import Path
 
 from llvmlite.binding import get_host_cpu_name
 
-BENCHMARKS = ("steps", "dense", "pendulum", "scaling", "tracks", "oscillator", "fits")
+BENCHMARKS = ("steps", "dense", "pendulum", "scaling", "tracks", "oscillator", "fits", "release")
 FIELD = [f"field/{path.stem}" for path in sorted(Path(__file__).parent.glob("field/*.py"))]
 LIBRARIES = ("paretune", "numpy", "jax", "statsmodels", "filterpy", "control", "pymoo", "optuna", "vqf")
 OPTIONS = {
