@@ -21,35 +21,36 @@ def race(state: SearchState, target: Target) -> None:
 
     If the tuning has a preview, the rounds run on that, and only what beats the known valley there goes on in full.
     """
-    size, heats = len(state.box.extent), target._replace(fidelity="preview") if state.tuning.preview() else target
+    extent, size, previewed = state.box.extent, len(state.box.extent), target._replace(fidelity="preview")
+    known = _bottom(state, previewed, state.best(target)[0]) if state.tuning.preview() else None
     # Few variables leave room for few valleys. With many, a start costs much and seldom finds another.
-    starts, known = min(size**2 + 1, max(_FEWEST_STARTS, _EFFORT // size**3)), None
+    starts = min(size**2 + 1, max(_FEWEST_STARTS, _EFFORT // size**3))
     while (count := min(starts, _AT_ONCE, state.left // (3 * _CALLS_A_HEAT * (size + 8)))) > 1:
         starts -= count
-        extent = state.box.extent
-        runners = _runners(state, heats, extent * state.random.random((_DRAWS_A_START * count, size)), count)
-        if heats is not target:
-            known = known or _bottom(state, heats, state.best(target)[0])
-            _run(state, heats, runners, *known)
-            winners = [each for each in runners if each.cost < known[1] - COARSE]
-            runners = _runners(state, target, np.array([each.point for each in winners]), count) if winners else []
-            known = min([known, *((each.point, each.cost) for each in winners)], key=lambda each: each[1])
-        _run(state, target, runners, *state.best(target))
+        points = list(extent * state.random.random((_DRAWS_A_START * count, size)))
+        if known:
+            runners = _runners(state, previewed, points, count)
+            _run(state, previewed, runners, known.point, known.cost)
+            points = [each.point for each in runners if each.cost < known.cost - COARSE]
+            known = min([known, *runners], key=lambda each: each.cost)
+        if points:
+            runners = _runners(state, target, points, count)
+            _run(state, target, runners, *state.best(target))
 
 
-def _runners(state: SearchState, target: Target, points: Array, count: int) -> list[Descent]:
+def _runners(state: SearchState, target: Target, points: list[Array], count: int) -> list[Descent]:
     """From the best of the points."""
-    costs = target.costs(*state.score(state.box.variables(points), target.fidelity))
+    costs = target.costs(*state.score(state.box.variables(np.array(points)), target.fidelity))
     rows = np.argsort(costs, kind="stable")[:count]
     return [Descent(points[row], costs[row], state.box.extent, COARSE / 5) for row in rows if costs[row] < INFEASIBLE]
 
 
-def _bottom(state: SearchState, target: Target, point: Array) -> tuple[Array, float]:
-    """Of the valley that the point is in."""
-    if not (descents := _runners(state, target, point[None], 1)):
-        return point, INFEASIBLE
-    state.advance(target, descents)
-    return descents[0].point, descents[0].cost
+def _bottom(state: SearchState, target: Target, point: Array) -> Descent | None:
+    """Of the valley that the point is in. None if it has no value, as when a preview lacks all truth."""
+    for descent in _runners(state, target, [point], 1):
+        state.advance(target, [descent])
+        return descent
+    return None
 
 
 def _run(state: SearchState, target: Target, runners: list[Descent], place: Array, known: float) -> None:

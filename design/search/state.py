@@ -85,16 +85,14 @@ class SearchState:
 
     def advance(self, target: Target, methods: Sequence[LocalMethod], calls: int = 10**9) -> None:
         """All methods together, until they have stopped, or the calls or the budget are used up."""
-        if target.fidelity == "preview":
-            while calls and self.step([(target, method) for method in methods]):
-                calls -= 1
-            return
-        if target is not self._target:
+        counts = target.fidelity != "preview"
+        if counts and target is not self._target:
             self._target, self._progress = target, [(self.spent, min(each.cost for each in methods))]
         for _ in range(calls):
             if not self.step([(target, method) for method in methods]):
                 return
-            self._progress.append((self.spent, min(self._progress[-1][1], *(each.cost for each in methods))))
+            if counts:
+                self._progress.append((self.spent, min(self._progress[-1][1], *(each.cost for each in methods))))
 
     def step(self, jobs: Sequence[tuple[Target, LocalMethod]]) -> bool:
         """One call for all methods that still ask, whose targets have one fidelity. False if there was none."""

@@ -6,12 +6,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from studies import HOSTILE, cart, cli, simulation
 from walks import walk, walk_log
 
 from paretune import Study, open_run
+from paretune.design.runs.writing import csv_text
 
 
 def written(tables, name="study.toml"):
@@ -112,6 +114,22 @@ def test_pick_chooses_the_point_of_the_sweep(paretune):
     assert chosen("run")["sweep"] == {"level": 0.05}
     assert paretune("pick", "run", "--at", "level=1")[0] == 0 and chosen("run")["sweep"] == {"level": 1}
     assert "was not swept" in paretune("pick", "run", "--at", "level=2")[2]
+
+
+def test_pick_on_a_simulation_loads_no_library_that_is_slow_to_load(paretune):
+    paretune("run", written(cart(scenarios=simulation(runs=8, steps=50))), "--out", "run")
+    other = 1 + (chosen("run")["id"] == 1)
+    command = [sys.executable, "-X", "importtime", "-m", "paretune", "pick", "run", "--id", str(other)]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    loaded = {line.rpartition("|")[2].strip() for line in lines}
+    assert "casadi" in loaded and not {"pandas", "pyarrow", "pymoo", "scipy"} & loaded
+
+
+def test_a_long_table_is_written_as_pandas_writes_it():
+    numbers = np.random.default_rng(0).standard_normal(25_001) ** 41
+    numbers[::7], numbers[1] = np.nan, np.inf
+    columns = {"x": numbers, "n": np.arange(25_001), "big": numbers > 1, 'a, "b"': ["c,\nd"] * 25_001}
+    assert csv_text(columns) == pd.DataFrame(columns).to_csv(index=False, lineterminator="\n")
 
 
 def test_init_copies_an_example_with_its_log_and_overwrites_nothing(paretune):

@@ -90,6 +90,14 @@ def test_a_trend_with_a_cycle_gets_the_best_of_its_valleys(column, best):
     assert run.front["nll"].min() == pytest.approx(best, abs=0.05)
 
 
+@pytest.mark.slow
+def test_a_flat_ridge_is_followed_to_its_end():
+    """Two outputs cannot determine a full Q of four states. The reference is SciPy's L-BFGS-B, run to its limit."""
+    tables = random_study(1, 4, 2, "full", 2000)[1] | {"search": {"objectives": ["nll"]}}
+    tables["filter"]["P0"] = 1
+    assert Study(tables).run(quiet=True).front["nll"].min() == pytest.approx(6801.0848, abs=0.002)
+
+
 def test_the_measured_values_behind_each_objective_are_counted():
     log = cart_log(100)
     log.loc[10:19, "yv"] = np.nan

@@ -1,6 +1,5 @@
 """The stages of the search, on problems with known optima and fronts."""
 
-import itertools
 from collections import Counter
 
 import moocore
@@ -17,9 +16,11 @@ from studies import cart, simulation
 
 from paretune import InputError, Study
 from paretune.design.runs import fronts
+from paretune.design.search.racing import race
 from paretune.design.search.scoring import scored
 from paretune.design.search.searching import Search
 from paretune.design.search.strategy import Strategy
+from paretune.design.search.targets import Target
 from paretune.design.selection.data_sizes import loss_of
 from paretune.problems.metrics.metric import Request
 
@@ -123,18 +124,41 @@ def test_a_preview_saves_most_full_scores_and_never_reaches_the_front():
 
 def test_previews_change_nothing_for_workers_or_a_resumed_run(tmp_path, monkeypatch):
     study = Study(cart(scenarios=simulation(runs=128, steps=50), search={"population": 24, "generations": 6}))
-    whole, calls = study.run(workers=1, quiet=True).front, itertools.count()
+    previews, stop_at = [], None
 
     def interrupted(tuning, X, fidelity):
-        if fidelity == "preview" and next(calls) == 3:
-            raise KeyboardInterrupt
+        if fidelity == "preview":
+            previews.append(X)
+            if len(previews) == stop_at:
+                raise KeyboardInterrupt
         return scored(tuning, X, fidelity)
 
     monkeypatch.setattr(fronts, "scored", interrupted)
+    whole = study.run(workers=1, quiet=True).front
+    needed, stop_at = len(previews), len(previews) + 4
     with pytest.raises(KeyboardInterrupt):
         study.run(tmp_path / "run", workers=3, quiet=True)
     assert study.run(tmp_path / "run", workers=2, resume=True, quiet=True).front.equals(whole)
-    assert next(calls) == 6
+    assert len(previews) == 2 * needed + 1
+
+
+@pytest.mark.parametrize(("in_full", "in_preview", "best"), [(1, 1, 0.8), (0, 1, 0.2), (1, np.nan, 0.8)])
+def test_a_race_on_previews_finds_a_deeper_valley_only_if_it_is_real(in_full, in_preview, best, monkeypatch):
+    definition, counts = black_box_study(["nll"], 3, baseline=0.2)._definition, Counter()
+    tuning = definition.tuning(definition.cases[0])
+    monkeypatch.setattr(tuning, "preview", lambda: tuning)
+
+    def scorer(X, fidelity):
+        counts[fidelity] += len(X)
+        depth = 30 * (in_preview if fidelity == "preview" else in_full) - 10
+        cost = np.minimum(200 * ((X - 0.2) ** 2).sum(axis=1), 200 * ((X - 0.8) ** 2).sum(axis=1) - depth)
+        return np.nan_to_num(cost)[:, None], 1.0 * np.isnan(cost)[:, None]
+
+    state = Search(tuning, definition.spec.search, scorer, loss_of(tuning, {})).state
+    state.score(np.full((1, 3), 0.2))
+    race(state, Target(lambda F: F[:, 0]))
+    assert state.archive.X[0] == pytest.approx([best] * 3, abs=0.01)
+    assert (counts["full"] < counts["preview"]) == (in_preview == 1)
 
 
 def test_an_optimum_on_the_edge_of_a_constraint():

@@ -27,6 +27,16 @@ def study_of(*logs, objective="nll", **keys):
     return cart(filter={"Q": None, "Qc": "q", "x0": ["yp", 0]}, scenarios=[scenario], search=aiming_at(objective))
 
 
+def test_a_preview_of_many_tracks_scores_every_fourth():
+    def tuning_of(frames):
+        return Study(study_of({"file": pd.concat(frames), "track": "id", **MAPPED})).problem()._tuning
+
+    whole, part = tuning_of(tracks(64)), tuning_of(tracks(64)[::4])
+    values = whole.space.spread(4)
+    np.testing.assert_allclose(whole.preview().assess(values).F, part.assess(values).F, rtol=1e-9)
+    assert part.preview() is None
+
+
 def test_the_likelihood_is_the_mean_over_tracks_of_statsmodels():
     random = np.random.default_rng(0)
     z = 100 * random.normal(size=(20, 1)) + np.cumsum(random.normal(size=(20, 12)), axis=1)
