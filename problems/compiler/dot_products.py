@@ -73,16 +73,15 @@ def dot_products(listing: Listing) -> DotProducts:
 
 
 def _with_a_foreign_term(arguments: dict[int, list[int]]) -> set[int]:
-    """The chains that share more of their two vectors with others without their last term, as in A B + C diag(d)."""
+    """The chains that share both their vectors with others only without their last term, as in A B + C diag(d)."""
     pairs = {end: each[len(each) % 2 :] for end, each in arguments.items() if len(each) >= 2 * _SHORTEST_SPLIT}
 
-    def sharing(stop: int | None) -> dict[int, int]:
+    def sharing(stop: int | None) -> set[int]:
         vectors = {end: (tuple(each[0:stop:2]), tuple(each[1:stop:2])) for end, each in pairs.items()}
         seen = Counter(vector for both in vectors.values() for vector in both)
-        return {end: (seen[row] > 1) + (seen[column] > 1) for end, (row, column) in vectors.items()}
+        return {end for end, (row, column) in vectors.items() if seen[row] > 1 and seen[column] > 1}
 
-    shortened = sharing(-2)
-    return {end for end, whole in sharing(None).items() if shortened[end] > whole}
+    return sharing(-2) - sharing(None)
 
 
 def _links(listing: Listing, once: NDArray[np.bool_], is_product: NDArray[np.bool_]) -> tuple[Indices, ...]:
