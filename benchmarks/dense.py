@@ -29,7 +29,7 @@ def steps() -> None:
         peer = jax_peers.dense(*workloads.dense_model(states, outputs), y, unrolled=False, nonlinear=True)
         works = partial(problem.evaluate, problem.variables(designs)), partial(peer, designs)
         same_numbers(works[0]()[0][:, 0], works[1](), "JAX")
-        ours, theirs = 1e6 * np.array(best_times(*works, seconds=5)) / len(y) / len(designs)
+        ours, theirs = 1e6 * np.array(best_times(*works, seconds=15)) / len(y) / len(designs)
         row(states, ours, theirs, theirs / ours)
 
 

@@ -49,8 +49,16 @@ def numerical(expression: SX, symbols: SX) -> Callable[[Array], Array]:
         if expression.nnz():
             fixed = ca.Function("fixed", [symbols], [expression])(np.zeros(symbols.numel())).full()
         return lambda values: fixed[None]
-    function = ca.Function("numerical", [symbols], [column(expression.T)])
-    return lambda values: np.ascontiguousarray(function(values.T).full().T).reshape(-1, rows, columns)
+    # CasADi hands over its results entry by entry, so the zeros are left out.
+    sparse = ca.sparsify(expression)
+    function, places = ca.Function("numerical", [symbols], [column(sparse.nz[:])]), sparse.sparsity().get_triplet()
+
+    def matrices(values: Array) -> Array:
+        stack = np.zeros((len(values), rows, columns))
+        stack[:, *places] = function(values.T).full().T
+        return stack
+
+    return matrices
 
 
 def rows_in(expression: SX, symbols: SX) -> list[int]:
