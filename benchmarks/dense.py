@@ -53,7 +53,7 @@ def paretune(command: str, study: Path, *arguments: object) -> float:
 def evaluations(folder: Path) -> None:
     heading("paretune evaluate, from start to exit", "4 states, s", "48 states, s", "ratio")
     studies = written(4, 2, folder), written(48, SIZES[48], folder)
-    small, large = np.min([[paretune("evaluate", study) for study in studies] for _ in range(2)], axis=0)
+    small, large = np.min([[paretune("evaluate", study) for study in studies] for _ in range(4)], axis=0)
     row(small, large, large / small)
 
 

@@ -17,7 +17,7 @@ from sdre_step import sdre_step
 from paretune import Study, TuningProblem
 from paretune.problems.compiler.host import compiled
 
-GENERATIONS, SEEDS, POPULATION, RUNS = 50, 5, 80, 128
+GENERATIONS, SEEDS, POPULATION, RUNS = 50, 2, 80, 128
 REFERENCE = [0.3, 0.7]
 TABLES = workloads.oscillator(validation_runs=1)
 

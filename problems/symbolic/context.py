@@ -80,6 +80,8 @@ class Context:
         self.t, self.dt_last, self.dt_next = SX.sym("t"), SX.sym("dt_last"), SX.sym("dt_next")
         self.space, self.memory = _state_space(model), Memory()
         self.dt = SX(1)
+        self._definitions: dict[object, tuple[SX, Scope]] = {}
+        """Most are the same for several readers. Each keeps its scope, and so the identity of its sources."""
         self.dt = self._reader({}).number(model.dt, "model.dt", POSITIVE)
         if stamps:
             self.dt = SX(stamps.typical)
@@ -155,7 +157,9 @@ class Context:
         scope = Scope({**barred, **self.values, **further}, tables)
         for name, text in model.definitions.items():
             try:
-                scope.define(name, scope.read_vector(text))
+                if (key := (name, scope.sources(text))) not in self._definitions:
+                    self._definitions[key] = scope.read_vector(text), scope
+                scope.define(name, self._definitions[key][0])
             except FollowOnError:
                 scope.define(name, None)
             except ExpressionError as error:

@@ -90,6 +90,15 @@ class Scope:
             return self._named(_normal(text))
         return self._node(_parsed(text), 0)
 
+    def sources(self, text: str | float | list[str | float]) -> tuple[tuple[str, int], ...]:
+        """The names in a text, and which value each has here. Scopes that agree in these read the text alike."""
+        if isinstance(text, list):
+            return tuple(source for part in text for source in self.sources(part))
+        if not isinstance(text, str):
+            return ()
+        names = [_normal(text)] if _normal(text) in self._names else _names_in(text)
+        return tuple((name, id(self._names[name])) for name in names if name in self._names)
+
     def _named(self, name: str) -> SX:
         if name not in self._names:
             usable = [known for known, each in self._names.items() if not isinstance(each, str)]
@@ -198,6 +207,11 @@ def _escaped(match: re.Match[str]) -> str:
     """`lambda` is a fine name for a parameter."""
     word = match[0]
     return _ESCAPE + word if keyword.iskeyword(word) and word not in {*_GRAMMAR, "True", "False"} else word
+
+
+@lru_cache(maxsize=4096)
+def _names_in(text: str) -> list[str]:
+    return sorted({node.id.removeprefix(_ESCAPE) for node in ast.walk(_parsed(text)) if isinstance(node, ast.Name)})
 
 
 @lru_cache(maxsize=4096)  # definitions are read again for each set of names

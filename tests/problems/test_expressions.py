@@ -138,3 +138,11 @@ def test_any_text_gives_a_finite_number_or_a_clear_error(text):
 def test_linearity(text, affine):
     x = ca.SX.sym("x")
     assert is_affine(Scope({"x": x, "p": ca.SX.sym("p")}).read(text), x) == affine
+
+
+@pytest.mark.parametrize("text", ["2*lambda", "µ + a", "x̂/a", "odd name", ["a", "[x̂, 1]"]])
+def test_scopes_share_a_reading_only_if_they_agree_in_its_names(text):
+    names = {name: ca.SX(1) for name in [*NAMES, "x̂"]}
+    sources = Scope(names).sources(text)
+    assert Scope(names | {"b": ca.SX(2)}).sources(text) == sources
+    assert Scope(names | dict.fromkeys(["lambda", "µ", "x̂", "odd name"], ca.SX(2))).sources(text) != sources
