@@ -43,6 +43,6 @@ class GeneratedFilter:
         return self._rendered(template, language=language, name=name, header=header, real=language.real)
 
     def _rendered(self, template: str, **further: Any) -> str:
-        about = {"title": self.deployment.definition.spec.title, "version": version("paretune")}
+        about = {"title": self.deployment.definition.title, "version": version("paretune")}
         parts = {"design": self.deployment, "code": self.code, "loops": self.loops}
         return _TEMPLATES.get_template(template).render(**parts, **about, **further)

@@ -1,7 +1,6 @@
 """From the stored results of a run to what its report shows."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Literal
 
 from ...reports import content
@@ -26,7 +25,7 @@ _OUTCOMES: dict[Outcome, Literal["better", "unclear", "worse", "none"]] = {
 def stored_content(definition: Definition, results: Results, decision: Decision, folder: str) -> content.Content:
     """All that needs no filter to run."""
     return content.Content(
-        title=definition.spec.title or Path(definition.name).stem,
+        title=definition.title,
         folder=folder,
         objectives=results.objectives,
         log_parameters=results.log_parameters,

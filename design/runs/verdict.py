@@ -53,7 +53,8 @@ class _Pair:
             return f"{name} is the same {where}."
         if low is None or high is None:
             return f"{name} is {amount} {where}{'' if self.data == 'exact' else ' (it has no interval)'}."
-        return f"{name} is {amount} {where} (95 % interval of the difference: {number(low, 3)} to {number(high, 3)})."
+        interval = f"95 % interval: {number(low, 3)} to {number(high, 3)}"
+        return f"{name} is {amount} {where} (difference {number(self.difference.value, 3)}, {interval})."
 
 
 def verdict_of(

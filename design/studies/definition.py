@@ -41,6 +41,10 @@ class Definition:
     """The files that it was read from, which no output may replace by accident."""
     _tunings: dict[Any, Tuning] = field(default_factory=dict, init=False, repr=False, compare=False)
 
+    @property
+    def title(self) -> str:
+        return self.spec.title or Path(self.name).stem
+
     @cached_property
     def filters(self) -> list[NamedFilter]:
         return named_filters(self.spec, self.extensions.kinds, ErrorCollector()) if self.spec.model else []

@@ -24,11 +24,16 @@ def describe_span(stamps: Array, dated: bool) -> str:
     return f"{stamps[0] / 1e9:.13g} s to {stamps[-1] / 1e9:.13g} s"
 
 
-def describe_stamps(stamps: Array | None, dated: bool) -> str:
-    """A clause to append, or nothing for a log without a clock."""
+def describe_stamps(stamps: Array | None, dated: bool, tracks: Array | None = None) -> str:
+    """A clause to append, or nothing for a log without a clock. The pace is that within each track."""
     if stamps is None:
         return ""
-    return f", {describe_span(stamps, dated)} ({duration(stamps[-1] - stamps[0])}){_pace(stamps)}"
+    ordered = np.sort(stamps, kind="stable")
+    steps = np.diff(ordered)
+    if tracks is not None:
+        order = np.lexsort([stamps, tracks])
+        steps = np.diff(stamps[order])[np.diff(tracks[order]) == 0]
+    return f", {describe_span(ordered, dated)} ({duration(ordered[-1] - ordered[0])}){_pace(steps)}"
 
 
 def describe_samples(recording: Recording, channels: Channels) -> list[str]:
@@ -47,13 +52,12 @@ def describe_samples(recording: Recording, channels: Channels) -> list[str]:
                 continue
             lines.append(
                 f"  {role} {name}: {known.sum():,} values from {np.nanmin(values):.6g} to {np.nanmax(values):.6g}, "
-                f"{1 - known.mean():.1%} missing{'' if stamps is None else _pace(stamps[known])}"
+                f"{1 - known.mean():.1%} missing{'' if stamps is None else _pace(np.diff(stamps[known]))}"
             )
     return lines
 
 
-def _pace(stamps: Array) -> str:
-    steps = np.diff(stamps)
+def _pace(steps: Array) -> str:
     steps = steps[steps > 0]
     if not steps.size:
         return ""

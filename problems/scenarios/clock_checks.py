@@ -17,6 +17,8 @@ _VERY_UNEVEN = 1.9
 
 def clock_warnings(recordings: Sequence[Recording], setup: FilterSetup, scenario: str) -> list[str]:
     context, equations = setup.context, setup.equations
+    if context.model.continuous and not context.stamps and "dt" not in context.model.model_fields_set:
+        return [f"In {scenario} the samples are taken to be 1 s apart. Give the log its `time`, or set model.dt."]
     intervals = intervals_of(recordings)
     if not len(intervals) or intervals.max() <= _UNEVEN * intervals.min():
         return []

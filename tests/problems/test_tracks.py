@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
-from studies import aiming_at, cart, cart_log, deployment, figures, filtered, refusal
+from studies import aiming_at, cart, cart_log, deployment, figures, filtered, merged, refusal
 
 from paretune import Study
 from paretune.design.export.applying import apply
@@ -25,6 +25,22 @@ def interleaved(frames):
 def study_of(*logs, objective="nll", **keys):
     scenario = {"name": "log", "kind": "log", "logs": list(logs), **keys}
     return cart(filter={"Q": None, "Qc": "q", "x0": ["yp", 0]}, scenarios=[scenario], search=aiming_at(objective))
+
+
+def test_the_pace_of_interleaved_tracks_is_that_within_each():
+    frames = [
+        pd.DataFrame({"time": np.arange(20) + car / 10, "yp": 1.0, "yv": 0.0, "push": 0.0, "id": car})
+        for car in range(7)
+    ]
+    tuning = Study(study_of({"file": interleaved(frames), "track": "id", **MAPPED})).problem()._tuning
+    assert "every 1 s (1 Hz), no gaps" in "".join(tuning.scenarios["log"].summary())
+
+
+@pytest.mark.parametrize("dt", [None, 1])
+def test_a_continuous_model_without_any_clock_gets_a_warning(dt):
+    tables = study_of({"file": cart_log(20), "outputs": MAPPED["outputs"], "inputs": MAPPED["inputs"]})
+    tables = merged(tables, model={"dt": dt, "continuous": True})
+    assert any("1 s apart" in each for each in Study(tables).problem()._tuning.warnings) == (dt is None)
 
 
 def test_a_preview_of_many_tracks_scores_every_fourth():

@@ -69,9 +69,9 @@ def read_entry(log: LogSpec, grid: Grid, frame: LocalFrame, summary: list[str], 
         warnings.extend(_doubts_without_time(log, grid))
     errors.raise_any()
 
-    stamps = stream.nanoseconds if stream.nanoseconds is None else np.sort(stream.nanoseconds, kind="stable")
+    stamps = describe_stamps(stream.nanoseconds, stream.dated, stream.tracks)
     summary.append(f"{grid.origin.name}: {grid.origin.description}")
-    summary.append(f"  {len(columns.rows):,} rows{_selection(log)}, {timing}{describe_stamps(stamps, stream.dated)}")
+    summary.append(f"  {len(columns.rows):,} rows{_selection(log)}, {timing}{stamps}")
     if log.average > 1:
         apart = "" if time_columns else "; `model.dt` is the time between these"
         summary.append(f"  every {log.average:,} rows are averaged into one sample{apart}")
