@@ -1,4 +1,4 @@
-"""Tables as plain columns. pandas takes longer to load than most commands take to run, so only the API uses it."""
+"""Tables as plain columns. pandas is slow to load, so only the API and `apply` use it."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
