@@ -27,10 +27,9 @@ def validated_volume(folder: Path) -> float:
 
 
 def seconds_of(python: str, folder: Path, *arguments: object) -> float:
-    command, cache = [python, "-m", "paretune", *map(str, arguments)], {"PARETUNE_CACHE": str(folder / "cache")}
-    return timed(lambda: subprocess.run(command, cwd=folder, env=os.environ | cache, check=True, capture_output=True))[
-        0
-    ]
+    command = [python, "-m", "paretune", *map(str, arguments)]
+    environment = os.environ | {"PARETUNE_CACHE": str(folder / "cache")}
+    return timed(lambda: subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True))[0]
 
 
 def measured(pythons: list[str], seed: int, folder: Path) -> Any:
